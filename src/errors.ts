@@ -1,0 +1,40 @@
+import { GraphQLError } from 'graphql';
+
+export type ErrorCode =
+  | 'UNAUTHENTICATED'
+  | 'ACCESS_DENIED'
+  | 'NOT_FOUND'
+  | 'REFERENCE_NOT_FOUND'
+  | 'CONSTRAINT_VIOLATION'
+  | 'BAD_USER_INPUT'
+  | 'LIMIT_EXCEEDED'
+  | 'MODE_NOT_OFFERED'
+  | 'SESSION_PARAMETER_NOT_SET'
+  | 'UNAVAILABLE';
+
+/** An error that the caller may see. Its message never holds SQL, a driver's text or a stored value. */
+export class RowgateError extends GraphQLError {
+  constructor(
+    readonly code: ErrorCode,
+    message: string,
+    details: Record<string, unknown> = {},
+  ) {
+    super(message, { extensions: { code, ...details } });
+  }
+}
+
+export const badInput = (message: string) => new RowgateError('BAD_USER_INPUT', message);
+
+export const limitExceeded = (message: string) => new RowgateError('LIMIT_EXCEEDED', message);
+
+export function accessDenied(right: string, type: string, field?: string): RowgateError {
+  const message = field
+    ? `Your "${right}" right on "${type}" does not cover the field "${field}" of a row that this request needs.`
+    : `Your "${right}" right on "${type}" does not cover a row that this request needs.`;
+  return new RowgateError('ACCESS_DENIED', message, { right, type, field });
+}
+
+export const noRight = (right: string, type: string) =>
+  new RowgateError('ACCESS_DENIED', `None of your roles has the "${right}" right on "${type}".`, { right, type });
+
+export const messageOf = (error: unknown) => (error instanceof Error ? error.message : String(error));

@@ -1,0 +1,73 @@
+import {
+  type DefinitionNode,
+  type DocumentNode,
+  isTypeDefinitionNode,
+  isTypeExtensionNode,
+  Kind,
+  type TypeDefinitionNode,
+} from 'graphql';
+import { validateSDL } from 'graphql/validation/validate.js';
+import type { SourceFile } from '../source/place.js';
+import type { Problems } from '../source/problems.js';
+import { prelude } from './directives.js';
+import { parseSchemaFile, placeOf, reportGraphQLError } from './sdl.js';
+import { isScalar } from './values.js';
+
+const ROOT_TYPES = ['Query', 'Mutation'];
+
+function isUsable(node: DefinitionNode, problems: Problems): boolean {
+  // Editors like these scalars declared, so declaring them is allowed and changes nothing.
+  if (node.kind === Kind.SCALAR_TYPE_DEFINITION) return !isScalar(node.name.value);
+  if (isTypeDefinitionNode(node) || isTypeExtensionNode(node)) {
+    if (node.name.value !== 'Subscription') return true;
+    problems.error('Rowgate does not serve subscriptions.', placeOf(node.name));
+    return false;
+  }
+  if (node.kind === Kind.DIRECTIVE_DEFINITION) return true;
+  problems.error(
+    'A schema file holds types and directives only. The root types are "Query" and "Mutation".',
+    placeOf(node),
+  );
+  return false;
+}
+
+/** Any file may add root fields, with `type Query` or `extend type Query`. */
+function withSharedRoots(nodes: DefinitionNode[]): DefinitionNode[] {
+  const defined = new Set<string>();
+  return nodes.map((node) => {
+    if (node.kind !== Kind.OBJECT_TYPE_DEFINITION && node.kind !== Kind.OBJECT_TYPE_EXTENSION) return node;
+    if (!ROOT_TYPES.includes(node.name.value)) return node;
+    const isFirst = !defined.has(node.name.value);
+    defined.add(node.name.value);
+    return isFirst ? { ...node, kind: Kind.OBJECT_TYPE_DEFINITION } : { ...node, kind: Kind.OBJECT_TYPE_EXTENSION };
+  });
+}
+
+const EXTENDED_LISTS = ['directives', 'fields', 'interfaces', 'values', 'types'];
+
+function withExtensionsApplied(nodes: DefinitionNode[]): DefinitionNode[] {
+  const extensions = nodes.filter(isTypeExtensionNode);
+  const extend = (node: TypeDefinitionNode) => {
+    const pieces = [node, ...extensions.filter((extension) => extension.name.value === node.name.value)];
+    const lists = EXTENDED_LISTS.filter((list) => list in node).map((list) => [
+      list,
+      pieces.flatMap((piece) => Reflect.get(piece, list) ?? []),
+    ]);
+    return { ...node, ...Object.fromEntries(lists) } as TypeDefinitionNode;
+  };
+  return nodes
+    .filter((node) => !isTypeExtensionNode(node))
+    .map((node) => (isTypeDefinitionNode(node) ? extend(node) : node));
+}
+
+/** The team's definitions as one checked document, or undefined where a file has a syntax error. */
+export function readDefinitions(files: readonly SourceFile[], problems: Problems): DocumentNode | undefined {
+  const parsed = files.map((file) => problems.attempt(() => parseSchemaFile(file)));
+  if (parsed.includes(undefined)) return undefined;
+  const nodes = withSharedRoots(parsed.flatMap((file) => file ?? []).filter((node) => isUsable(node, problems)));
+  for (const error of validateSDL({ kind: Kind.DOCUMENT, definitions: [...prelude.definitions, ...nodes] })) {
+    // A custom field may use generated types, so its types are checked once those exist.
+    if (!error.message.startsWith('Unknown type')) reportGraphQLError(error, problems);
+  }
+  return { kind: Kind.DOCUMENT, definitions: withExtensionsApplied(nodes) };
+}

@@ -1,0 +1,91 @@
+import {
+  buildASTSchema,
+  type ConstDirectiveNode,
+  type DirectiveDefinitionNode,
+  GraphQLError,
+  getArgumentValues,
+  Kind,
+  parse,
+} from 'graphql';
+import type { Place } from '../source/place.js';
+import { SourceError } from '../source/problems.js';
+import { placeOf } from './sdl.js';
+
+/** What every schema may use without declaring it. */
+export const prelude = parse(
+  `
+  directive @table(name: String, schema: String, partOf: String, plural: String) on OBJECT
+  directive @column(name: String!) on FIELD_DEFINITION
+  directive @key on FIELD_DEFINITION
+  directive @ref(column: String, typeColumn: String, empty: ID) on FIELD_DEFINITION
+  directive @inverse(of: String!) on FIELD_DEFINITION
+  directive @display on FIELD_DEFINITION
+  directive @generated on FIELD_DEFINITION
+  directive @default(parameter: String) on FIELD_DEFINITION
+  directive @alias(names: [String!]!) on OBJECT | FIELD_DEFINITION | ENUM | ENUM_VALUE
+  directive @predefined(name: String!, key: ID!) repeatable on OBJECT
+  directive @dimension on FIELD_DEFINITION
+  directive @requires(right: String!) on FIELD_DEFINITION
+
+  "An exact decimal number, as a string without trailing zeros."
+  scalar Decimal
+  "A whole number of up to 64 bits, as a string."
+  scalar BigInt
+  "A calendar date: 2021-01-31."
+  scalar Date
+  "A moment in UTC: 2021-01-31T10:00:00.000Z."
+  scalar DateTime
+  "Any JSON value."
+  scalar JSON
+  `,
+  { noLocation: true },
+);
+
+interface DirectiveArguments {
+  table: { name?: string; schema?: string; partOf?: string; plural?: string };
+  column: { name: string };
+  key: object;
+  ref: { column?: string; typeColumn?: string; empty?: string };
+  inverse: { of: string };
+  display: object;
+  generated: object;
+  default: { parameter?: string };
+  alias: { names: string[] };
+  predefined: { name: string; key: string };
+  dimension: object;
+  requires: { right: string };
+}
+
+export type DirectiveName = keyof DirectiveArguments;
+
+export const directiveNames = prelude.definitions
+  .filter((node): node is DirectiveDefinitionNode => node.kind === Kind.DIRECTIVE_DEFINITION)
+  .map((node) => node.name.value);
+
+const definitions = buildASTSchema(prelude);
+
+interface Directed {
+  readonly directives?: readonly ConstDirectiveNode[];
+}
+
+/** The arguments of each use of a directive on a node. */
+export function directivesOn<N extends DirectiveName>(
+  node: Directed,
+  name: N,
+): (DirectiveArguments[N] & { place: Place })[] {
+  const definition = definitions.getDirective(name);
+  if (!definition) throw new Error(`The prelude lacks "@${name}".`);
+  return (node.directives ?? [])
+    .filter((use) => use.name.value === name)
+    .map((use) => {
+      try {
+        const given = Object.entries(getArgumentValues(definition, use)).filter(([, value]) => value !== null);
+        return { ...(Object.fromEntries(given) as DirectiveArguments[N]), place: placeOf(use) };
+      } catch (error) {
+        if (!(error instanceof GraphQLError)) throw error;
+        throw new SourceError(`In "@${name}": ${error.message}`, placeOf(error.nodes?.[0] ?? use));
+      }
+    });
+}
+
+export const directiveOn = <N extends DirectiveName>(node: Directed, name: N) => directivesOn(node, name).at(0);

@@ -1,0 +1,158 @@
+import { snakeCase } from 'change-case';
+import { type FieldDefinitionNode, Kind, type ObjectTypeDefinitionNode, type TypeDefinitionNode } from 'graphql';
+import { didYouMean, type NameIndex } from '../source/names.js';
+import { type Problems, SourceError } from '../source/problems.js';
+import { registerNames } from './aliases.js';
+import { type DirectiveName, directiveOn } from './directives.js';
+import type { Column, ColumnField, Field, Table } from './model.js';
+import { namedTypeOf, placeOf, withoutNonNull } from './sdl.js';
+import { type EnumType, isScalar, scalarDomains, typeOf, type ValueType } from './values.js';
+
+export interface FieldContext {
+  readonly types: ReadonlyMap<string, TypeDefinitionNode>;
+  readonly tables: ReadonlyMap<string, Table>;
+  readonly enumNames: NameIndex<EnumType>;
+  readonly hasResolver: (type: string, field: string) => boolean;
+  readonly problems: Problems;
+}
+
+const STORED: DirectiveName[] = ['alias', 'column', 'generated', 'default', 'dimension'];
+const ALLOWED_DIRECTIVES: Record<Field['kind'] | 'custom', DirectiveName[]> = {
+  scalar: [...STORED, 'key', 'display'],
+  reference: [...STORED, 'key', 'ref'],
+  composite: [...STORED, 'ref'],
+  list: ['alias', 'inverse'],
+  custom: ['requires'],
+};
+const KIND_NAMES = {
+  scalar: 'a scalar column',
+  reference: 'a reference',
+  composite: 'a composite reference',
+  list: 'a list of rows',
+  custom: 'a field with a resolver',
+};
+const FILTER_WORDS = ['and', 'or', 'not', 'isNull'];
+
+function checkDirectives(node: FieldDefinitionNode, kind: keyof typeof KIND_NAMES): void {
+  for (const name of new Set(Object.values(ALLOWED_DIRECTIVES).flat())) {
+    const use = directiveOn(node, name);
+    if (use && !ALLOWED_DIRECTIVES[kind].includes(name)) {
+      throw new SourceError(
+        `"@${name}" does not apply to "${node.name.value}", which is ${KIND_NAMES[kind]}.`,
+        use.place,
+      );
+    }
+  }
+}
+
+/** Adds the field that `read` makes of a node, or notes that it is broken. */
+export function addField(
+  table: Table,
+  node: FieldDefinitionNode,
+  problems: Problems,
+  read: () => Field,
+): Field | undefined {
+  const name = node.name.value;
+  const field = problems.attempt(() => {
+    if (name.startsWith('_') || FILTER_WORDS.includes(name)) {
+      throw new SourceError(
+        `The generated API reserves the name "${name}". Rename the field, and keep its column with "@column".`,
+        placeOf(node.name),
+      );
+    }
+    if (node.arguments?.length) {
+      throw new SourceError(`"${table.name}.${name}" has arguments, so it needs a resolver.`, placeOf(node.name));
+    }
+    const made = read();
+    checkDirectives(node, made.kind);
+    return made;
+  });
+  if (field) {
+    table.fields.push(field);
+    registerNames(table.fieldNames, field, node, problems);
+  } else table.brokenFields.add(name, true);
+  return field;
+}
+
+function valueTypeNamed(name: string, context: FieldContext): ValueType | undefined {
+  if (isScalar(name)) return typeOf(name);
+  if (context.types.get(name)?.kind !== Kind.ENUM_TYPE_DEFINITION) return undefined;
+  return { ...typeOf('String'), enum: context.enumNames.get(name) };
+}
+
+function readColumnField(table: Table, node: FieldDefinitionNode, context: FieldContext): ColumnField {
+  const name = node.name.value;
+  const place = placeOf(node.name);
+  const typeName = namedTypeOf(node.type);
+  const ref = directiveOn(node, 'ref');
+  const column = (columnName: string, type: ValueType): Column => ({ name: columnName, place, type, nullable: true });
+  const named = ref?.column ?? directiveOn(node, 'column')?.name;
+  const stored = {
+    name,
+    table,
+    place,
+    required: node.type.kind === Kind.NON_NULL_TYPE,
+    generated: directiveOn(node, 'generated') !== undefined,
+    default: directiveOn(node, 'default'),
+    dimension: directiveOn(node, 'dimension') !== undefined,
+  };
+
+  const type = valueTypeNamed(typeName, context);
+  if (type) return { ...stored, kind: 'scalar', column: column(named ?? snakeCase(name), type) };
+
+  const pointer = { ...stored, column: column(named ?? `${snakeCase(name)}_id`, typeOf('ID')), empty: ref?.empty };
+  const target = context.tables.get(typeName);
+  if (target) {
+    if (ref?.typeColumn) throw new SourceError('Only a field of a union type has a "typeColumn".', ref.place);
+    return { ...pointer, kind: 'reference', target };
+  }
+
+  const definition = context.types.get(typeName);
+  if (!definition) {
+    const known = [...context.types.keys(), ...Object.keys(scalarDomains)];
+    throw new SourceError(`Unknown type "${typeName}".${didYouMean(typeName, known)}`, placeOf(node.type));
+  }
+  const members = definition.kind === Kind.UNION_TYPE_DEFINITION ? (definition.types ?? []) : [];
+  const targets = members.flatMap((member) => context.tables.get(member.name.value) ?? []);
+  if (targets.length === 0 || targets.length < members.length) {
+    throw new SourceError(
+      `"${table.name}.${name}" needs a resolver, because "${typeName}" is not a built-in scalar, an enum, a "@table" type or a union of "@table" types.`,
+      placeOf(node.type),
+    );
+  }
+  const typeColumn = column(ref?.typeColumn ?? `${snakeCase(name)}_type`, typeOf('String'));
+  return { ...pointer, kind: 'composite', union: typeName, targets, typeColumn };
+}
+
+export const isListNode = (node: FieldDefinitionNode) => withoutNonNull(node.type).kind === Kind.LIST_TYPE;
+
+/** Reads a table's columns, key and display field. Lists wait until every reference is known. */
+export function readColumnFields(table: Table, type: ObjectTypeDefinitionNode, context: FieldContext): void {
+  const { problems } = context;
+  for (const node of type.fields ?? []) {
+    if (context.hasResolver(table.name, node.name.value)) {
+      problems.attempt(() => checkDirectives(node, 'custom'));
+      continue;
+    }
+    if (isListNode(node)) continue;
+    const field = addField(table, node, problems, () => readColumnField(table, node, context));
+    if (field?.kind !== 'scalar' && field?.kind !== 'reference') continue;
+    if (directiveOn(node, 'key')) table.key.push(field);
+    if (field.kind === 'scalar' && directiveOn(node, 'display')) {
+      if (table.display) problems.error(`"${table.name}" already has a "@display" field.`, field.place);
+      table.display ??= field;
+    }
+  }
+
+  const id = table.fields.find((field) => field.name === 'id');
+  if (table.key.length === 0 && (id?.kind === 'scalar' || id?.kind === 'reference')) table.key.push(id);
+  if (table.key.length === 0 && table.brokenFields.names.length === 0) {
+    problems.error(
+      `"${table.name}" has no key. Give it an "id" field, or mark its key fields with "@key".`,
+      table.place,
+    );
+  }
+  for (const field of table.key) {
+    if (field.column.type.domain === 'json') problems.error("A JSON field can't be a key.", field.place);
+  }
+}

@@ -1,0 +1,116 @@
+import type { DocumentNode } from 'graphql';
+import type { NameIndex } from '../source/names.js';
+import type { Place } from '../source/place.js';
+import type { EnumType, ValueType } from './values.js';
+
+export interface Column {
+  readonly name: string;
+  readonly place: Place;
+  /** From the schema, then refined by what the database says of the column. */
+  type: ValueType;
+  nullable: boolean;
+}
+
+interface FieldBase {
+  readonly name: string;
+  readonly table: Table;
+  readonly place: Place;
+}
+
+interface StoredField extends FieldBase {
+  readonly column: Column;
+  /** Marked `!` in the source. */
+  readonly required: boolean;
+  readonly generated: boolean;
+  readonly default?: { readonly parameter?: string; readonly place: Place };
+  readonly dimension: boolean;
+}
+
+export interface ScalarField extends StoredField {
+  readonly kind: 'scalar';
+}
+
+export interface ReferenceField extends StoredField {
+  readonly kind: 'reference';
+  readonly target: Table;
+  /** A stored value that stands for no reference. */
+  readonly empty?: string;
+}
+
+/** A reference to a row of one of several types. */
+export interface CompositeField extends StoredField {
+  readonly kind: 'composite';
+  readonly union: string;
+  readonly targets: readonly Table[];
+  readonly typeColumn: Column;
+  readonly empty?: string;
+}
+
+/** The rows that refer to this one. */
+export interface ListField extends FieldBase {
+  readonly kind: 'list';
+  readonly inverse: PointerField;
+}
+
+export type PointerField = ReferenceField | CompositeField;
+export type ColumnField = ScalarField | PointerField;
+export type KeyField = ScalarField | ReferenceField;
+export type Field = ColumnField | ListField;
+
+export interface Table {
+  readonly name: string;
+  readonly place: Place;
+  readonly sqlName: string;
+  readonly sqlSchema?: string;
+  readonly plural?: string;
+  readonly aliases: readonly string[];
+  /** In schema order. Fields with resolvers of their own are not here. */
+  readonly fields: Field[];
+  readonly fieldNames: NameIndex<Field>;
+  /** Fields that failed to load, so that their uses are not reported as a second problem. */
+  readonly brokenFields: NameIndex<true>;
+  readonly key: KeyField[];
+  readonly predefined: NameIndex<{ readonly key: string; readonly place: Place }>;
+  display?: ScalarField;
+  /** For a part: its reference to the row that owns it. */
+  owner?: ReferenceField;
+  isView: boolean;
+}
+
+export interface Model {
+  readonly tables: readonly Table[];
+  readonly tableNames: NameIndex<Table>;
+  readonly enumNames: NameIndex<EnumType>;
+  /** The team's own definitions, as written. */
+  readonly document: DocumentNode;
+}
+
+export const isColumnField = (field: Field): field is ColumnField => field.kind !== 'list';
+
+export const isPartList = (field: Field): boolean =>
+  field.kind === 'list' && field.inverse.table.owner === field.inverse;
+
+export const isKeyField = (field: Field): boolean => (field.table.key as Field[]).includes(field);
+
+/** What a field rule can hide. A reverse list is not a cell: it follows the rules of its own rows. */
+export const cellsOf = (table: Table): Field[] =>
+  table.fields.filter((field) => isColumnField(field) || isPartList(field));
+
+export const columnsOf = (field: ColumnField): Column[] =>
+  field.kind === 'composite' ? [field.column, field.typeColumn] : [field.column];
+
+export const targetsOf = (field: PointerField): readonly Table[] =>
+  field.kind === 'composite' ? field.targets : [field.target];
+
+/** The key of a table that references point to, which the model guarantees is a single field. */
+export function soleKey(table: Table): KeyField {
+  const [key, ...others] = table.key;
+  if (!key || others.length > 0) throw new Error(`The type "${table.name}" has no single key field.`);
+  return key;
+}
+
+/** The owner's field that lists a part's rows, if it has one. */
+export const listOfPart = (part: Table): ListField | undefined =>
+  part.owner?.target.fields.find((field): field is ListField => field.kind === 'list' && field.inverse === part.owner);
+
+export const qualifiedName = (field: Field) => `${field.table.name}.${field.name}`;

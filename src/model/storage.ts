@@ -1,0 +1,113 @@
+import { didYouMean } from '../source/names.js';
+import type { Problems } from '../source/problems.js';
+import {
+  type Column,
+  columnsOf,
+  isColumnField,
+  type Model,
+  type PointerField,
+  qualifiedName,
+  type Table,
+  targetsOf,
+} from './model.js';
+import { keyTypeOf } from './relations.js';
+import { coerce, type Domain, expectation } from './values.js';
+
+export interface StoredColumn {
+  readonly name: string;
+  readonly native: string;
+  /** What the column can serve as, its own kind first. */
+  readonly domains: readonly Domain[];
+  readonly nullable: boolean;
+  readonly collation?: string;
+}
+
+export interface StoredTable {
+  readonly isView: boolean;
+  readonly columns: readonly StoredColumn[];
+}
+
+/** What the database says of its tables. */
+export interface Catalog {
+  readonly tableNames: readonly string[];
+  find(table: Table): StoredTable | undefined;
+  sameColumnName(a: string, b: string): boolean;
+}
+
+const KEY_DOMAINS: readonly Domain[] = ['integer', 'uuid', 'text'];
+
+function attachColumn(column: Column, table: Table, stored: StoredTable, catalog: Catalog, problems: Problems): void {
+  const found = stored.columns.find(({ name }) => catalog.sameColumnName(name, column.name));
+  if (!found) {
+    const suggestion = didYouMean(
+      column.name,
+      stored.columns.map(({ name }) => name),
+    );
+    problems.error(`The table "${table.sqlName}" has no column "${column.name}".${suggestion}`, column.place);
+    return;
+  }
+  const { type } = column;
+  const isOpenId = type.scalar === 'ID' && type.native === undefined;
+  const domain = found.domains.find((candidate) =>
+    isOpenId ? KEY_DOMAINS.includes(candidate) : candidate === type.domain,
+  );
+  if (!domain) {
+    const wanted =
+      type.scalar === 'ID' && !isOpenId ? `the key that it refers to (${type.native})` : `"${type.scalar}"`;
+    problems.error(
+      `The column "${table.sqlName}.${column.name}" is of type ${found.native}, which can't hold ${wanted}.`,
+      column.place,
+    );
+    return;
+  }
+  column.type = { ...type, domain, native: found.native, collation: found.collation };
+  column.nullable = found.nullable;
+}
+
+function checkPointer(field: PointerField, problems: Problems): void {
+  const { type } = field.column;
+  if (type.native === undefined) return;
+  if (field.empty !== undefined && coerce(field.empty, type) !== field.empty) {
+    problems.error(`The "empty" value of "${qualifiedName(field)}" must be ${expectation(type)}.`, field.place);
+  }
+  for (const target of targetsOf(field)) {
+    const key = keyTypeOf(target);
+    if (key?.native !== undefined && key.domain !== type.domain && type.domain !== 'text') {
+      problems.error(
+        `The column "${field.column.name}" can't hold the keys of "${target.name}" (${key.native}).`,
+        field.place,
+      );
+    }
+  }
+}
+
+/** Checks the model against the database, and gives each column its stored type. */
+export function attachStorage(model: Model, catalog: Catalog, problems: Problems): void {
+  const found = model.tables.flatMap((table) => {
+    const stored = catalog.find(table);
+    if (stored) return [{ table, stored }];
+    const name = [table.sqlSchema, table.sqlName].filter(Boolean).join('.');
+    problems.error(`The database has no table or view "${name}".${didYouMean(name, catalog.tableNames)}`, table.place);
+    return [];
+  });
+  // References go last, because each takes the type of the key that it points to.
+  for (const references of [false, true]) {
+    for (const { table, stored } of found) {
+      table.isView = stored.isView;
+      for (const field of table.fields.filter(isColumnField)) {
+        if ((field.kind !== 'scalar') !== references) continue;
+        if (field.kind === 'reference') field.column.type = keyTypeOf(field.target) ?? field.column.type;
+        for (const column of columnsOf(field)) attachColumn(column, table, stored, catalog, problems);
+        if (field.kind !== 'scalar') checkPointer(field, problems);
+      }
+    }
+  }
+  for (const { table } of found) {
+    const key = keyTypeOf(table);
+    for (const row of table.predefined.values) {
+      if (table.key.length > 1) problems.error('A predefined row needs a type with a single key field.', row.place);
+      else if (key && coerce(row.key, key) === undefined)
+        problems.error(`The key "${row.key}" must be ${expectation(key)}.`, row.place);
+    }
+  }
+}

@@ -1,0 +1,27 @@
+const DATE = /^\d{4}-\d\d-\d\d$/;
+const DATE_TIME =
+  /^(\d{4}-\d\d-\d\d)(?:[T ]((?:[01]\d|2[0-3]):\d\d)(:\d\d)?(?:\.(\d{1,9}))?(Z|[+-]\d\d(?::?\d\d)?)?)?$/i;
+
+/** Years 1 to 9999: the range in which text order is time order, on every database. */
+function isoOf(time: Date): string | undefined {
+  const year = time.getUTCFullYear();
+  return year >= 1 && year <= 9999 ? time.toISOString() : undefined;
+}
+
+export function parseDate(input: unknown): string | undefined {
+  if (input instanceof Date) return isoOf(input)?.slice(0, 10);
+  if (typeof input !== 'string' || !DATE.test(input)) return undefined;
+  // Date rolls February 30 over into March, which the round trip catches.
+  return isoOf(new Date(input))?.startsWith(input) ? input : undefined;
+}
+
+/** UTC with milliseconds. Microseconds are kept where there are any, so that cursors stay exact. */
+export function parseDateTime(input: unknown): string | undefined {
+  if (input instanceof Date) return isoOf(input);
+  const match = typeof input === 'string' ? DATE_TIME.exec(input) : null;
+  if (!match || !parseDate(match[1])) return undefined;
+  const [, date, minutes = '00:00', seconds = ':00', fraction = '', zone = 'Z'] = match;
+  const offset = zone.length === 1 ? 'Z' : `${zone.slice(0, 3)}:${zone.length > 3 ? zone.slice(-2) : '00'}`;
+  const whole = isoOf(new Date(`${date}T${minutes}${seconds}${offset}`));
+  return whole && `${whole.slice(0, 20)}${fraction.padEnd(6, '0').slice(0, 6).replace(/000$/, '')}Z`;
+}
