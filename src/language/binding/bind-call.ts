@@ -1,0 +1,142 @@
+import { keyTypeOf } from '../../model/relations.js';
+import { coerce, typeOf } from '../../model/values.js';
+import { didYouMean } from '../../source/names.js';
+import { AlreadyReported, SourceError } from '../../source/problems.js';
+import { BOOLEAN, type Bound, constant, INTEGER, TEXT } from '../bound.js';
+import { type Expression, type Node, type Path, pathText } from '../syntax/tree.js';
+import { builtInNamed, type FunctionName } from '../text/keywords.js';
+import { bindAggregate, isAggregate } from './bind-aggregate.js';
+import { mergeBranches } from './bind-case.js';
+import { bindDateAdd, bindDateTime, bindPeriodStart } from './bind-dates.js';
+import { bindTerm, bindText } from './bind-expression.js';
+import { findTable } from './bind-from.js';
+import { bindReference } from './bind-test.js';
+import { any, choose, compare, folded, not } from './logic.js';
+import type { Context } from './scope.js';
+import { isComposite, isEmptyTerm, isNullTerm, keyInto, NULL, plainValue, scalar, type Term, tagOf } from './terms.js';
+import { unifyPair } from './unify.js';
+
+const ARGUMENT_COUNTS: Partial<Record<FunctionName, number[]>> = {
+  ISNULL: [2],
+  STRCONTAINS: [2],
+  BEGINOFPERIOD: [2],
+  DATEADD: [3],
+  SUBSTRING: [3],
+  DATETIME: [3, 6],
+  COUNT: [0, 1],
+};
+
+function nameArgument(node: Expression, example: string): Path {
+  if (node.kind === 'path') return node.path;
+  throw new SourceError(`Expected a name here, such as "${example}".`, node.at.place);
+}
+
+function bindValue(argument: Expression, { model }: Context): Term {
+  const path = nameArgument(argument, 'Status.PAID');
+  const member = path.at(-1) ?? path[0];
+  const typeName = pathText(path.slice(0, -1));
+  const enumType = model.enumNames.get(typeName);
+  const table = model.tableNames.get(typeName);
+  if (!enumType && !table) {
+    const suggestion = didYouMean(typeName, [...model.enumNames.names, ...model.tableNames.names]);
+    throw new SourceError(
+      `"VALUE" needs an enum or a type before the last dot, and "${typeName}" is neither.${suggestion}`,
+      path[0].place,
+    );
+  }
+  if (builtInNamed(member.text) === 'EMPTYREF') return { kind: 'empty', value: NULL.value, of: enumType ?? table };
+
+  const enumValue = enumType?.values.get(member.text);
+  if (enumValue) return scalar(constant(enumValue, { ...TEXT, enum: enumType }));
+  const row = table?.predefined.get(member.text);
+  if (table && row) {
+    const type = keyTypeOf(table);
+    const key = type && coerce(row.key, type);
+    if (!type || key === undefined) throw new AlreadyReported();
+    return { kind: 'reference', value: constant(key, type), targets: [table] };
+  }
+  const known = [...(enumType?.values.names ?? []), ...(table?.predefined.names ?? []), 'EmptyRef'];
+  throw new SourceError(
+    `"${typeName}" has no ${enumType ? 'value' : 'predefined row'} "${member.text}".${didYouMean(member.text, known)}`,
+    member.place,
+  );
+}
+
+function bindIsNull(first: Term, fallback: Term, node: Expression): Term {
+  const [a, b] = unifyPair(first, fallback, 'merge', node.at);
+  if (isComposite(a) || a.value.type.domain !== b.value.type.domain)
+    return mergeBranches([{ when: isNullTerm(a), result: b }], a, node.at);
+  return { ...a, value: { kind: 'coalesce', operands: [a.value, b.value], type: a.value.type } };
+}
+
+export const bindInteger = (node: Expression, context: Context) =>
+  plainValue(bindTerm(node, context), 'a whole number', node.at, ({ type }) => type.domain === 'integer');
+
+/** Databases disagree on positions below 1 and on negative lengths. */
+function atLeast(value: Bound, minimum: string): Bound {
+  const bound = constant(minimum, INTEGER);
+  return choose([{ when: compare('<', value, bound), result: bound }], value, INTEGER);
+}
+
+function bindReadable(argument: Expression, node: Expression, context: Context): Term {
+  if (!context.monotone) {
+    throw new SourceError(
+      '"READABLE" may stand only in a rule, where it can only add rows: not under NOT, in a comparison, in a WHEN, in an outer join, or in a subquery with TOP or aggregates.',
+      node.at.place,
+    );
+  }
+  const reference = bindReference(argument, context);
+  const tests = reference.targets.map((table): Bound => {
+    context.dependencies.readables.set(table, node.at.place);
+    return { kind: 'readable', key: keyInto(reference, table), table, type: BOOLEAN };
+  });
+  return scalar(any(tests));
+}
+
+export function bindCall(node: Node<'call'>, context: Context): Term {
+  const counts = ARGUMENT_COUNTS[node.name] ?? [1];
+  if (!counts.includes(node.args.length)) {
+    throw new SourceError(
+      `"${node.at.text}" takes ${counts.join(' or ')} argument(s), but was given ${node.args.length}.`,
+      node.at.place,
+    );
+  }
+  if (isAggregate(node.name)) return bindAggregate(node, node.name, context);
+  if (node.distinct) throw new SourceError('Only an aggregate takes "DISTINCT".', node.at.place);
+  const [first, second, third] = node.args as [Expression, Expression, Expression];
+  switch (node.name) {
+    case 'VALUE':
+      return bindValue(first, context);
+    case 'TYPE':
+      return { kind: 'type', value: constant(findTable(nameArgument(first, 'Customer'), context).name, TEXT) };
+    case 'VALUETYPE': {
+      const reference = bindReference(first, context);
+      return {
+        kind: 'type',
+        value: choose([{ when: not(isEmptyTerm(reference)), result: tagOf(reference) }], NULL.value, TEXT),
+      };
+    }
+    case 'ISNULL':
+      return bindIsNull(bindTerm(first, context), bindTerm(second, context), node);
+    case 'STRCONTAINS':
+      return scalar(
+        folded({ kind: 'contains', left: bindText(first, context), right: bindText(second, context), type: BOOLEAN }),
+      );
+    case 'SUBSTRING': {
+      const operands = [
+        bindText(first, context),
+        atLeast(bindInteger(second, context), '1'),
+        atLeast(bindInteger(third, context), '0'),
+      ];
+      return scalar({ kind: 'substring', operands, type: typeOf('String') });
+    }
+    case 'DATETIME':
+      return scalar(bindDateTime(node));
+    case 'DATEADD':
+      return scalar(bindDateAdd(first, second, bindInteger(third, context), context));
+    case 'BEGINOFPERIOD':
+      return scalar(bindPeriodStart(first, second, context));
+    case 'READABLE':
+      return bindReadable(first, node, context);
+  }
+}

@@ -1,0 +1,43 @@
+import { type Bound, isConstant } from '../bound.js';
+import type { Node } from '../syntax/tree.js';
+import type { Token } from '../text/lexer.js';
+import { bindCondition, bindTerm } from './bind-expression.js';
+import { equals } from './bind-test.js';
+import { choose } from './logic.js';
+import type { Context } from './scope.js';
+import { NULL, scalar, type Term, valuesOf, withValues } from './terms.js';
+import { unify } from './unify.js';
+
+/** One term that takes the value of the first branch whose test holds. */
+export function mergeBranches(branches: readonly { when: Bound; result: Term }[], fallback: Term, at: Token): Term {
+  const [otherwise = fallback, ...results] = unify([fallback, ...branches.map(({ result }) => result)], 'merge', at);
+  return withValues(otherwise, (value, index) => {
+    const values = results.map((result) => valuesOf(result)[index] ?? value);
+    const chosen = branches.map(({ when }, branch) => ({ when, result: values[branch] ?? value }));
+    // Numbers are not converted, so the widest branch says what the whole may hold.
+    const { type } =
+      [value, ...values].find((each) => each.type.domain === 'decimal' || each.type.domain === 'float') ?? value;
+    return choose(chosen, value, type);
+  });
+}
+
+export function bindCase(node: Node<'case'>, context: Context, asCondition = false): Term {
+  const testContext = { ...context, monotone: false };
+  const subject = node.subject && bindTerm(node.subject, testContext);
+  const bindResult = (result: Node<'case'>['otherwise'], unreachable: boolean) => {
+    const inner = { ...context, unreachable: context.unreachable || unreachable };
+    if (!result) return NULL;
+    return asCondition ? scalar(bindCondition(result, inner)) : bindTerm(result, inner);
+  };
+  let isDecided = false;
+  const branches = node.branches.map((branch) => {
+    const inner = { ...testContext, unreachable: context.unreachable || isDecided };
+    const when = subject
+      ? equals(subject, bindTerm(branch.when, inner), branch.when.at, inner)
+      : bindCondition(branch.when, inner);
+    const result = bindResult(branch.result, isDecided || isConstant(when, false));
+    isDecided ||= isConstant(when, true);
+    return { when, result };
+  });
+  return mergeBranches(branches, bindResult(node.otherwise, isDecided), node.at);
+}

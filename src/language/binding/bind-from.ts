@@ -1,0 +1,90 @@
+import type { Table } from '../../model/model.js';
+import { foldName, NameIndex } from '../../source/names.js';
+import { SourceError } from '../../source/problems.js';
+import { type BoundFrom, type QuerySource, type TableSource, TRUE } from '../bound.js';
+import { virtualTableError } from '../syntax/parse-query.js';
+import { type From, type Path, pathText } from '../syntax/tree.js';
+import { bindCondition } from './bind-expression.js';
+import { bindQuery } from './bind-query.js';
+import type { Context, Scope, ScopeEntry } from './scope.js';
+import { type Term, withValues } from './terms.js';
+
+const VIRTUAL_TABLES =
+  /^(slice(last|first)|balance|turnovers|balanceandturnovers|срез(последних|первых)|остатки|обороты|остаткииобороты)$/;
+
+export function findTable(path: Path, { model }: Context): Table {
+  const name = pathText(path);
+  const table = model.tableNames.get(name);
+  if (table) return table;
+  if (path.length > 1 && VIRTUAL_TABLES.test(foldName(path.at(-1)?.text ?? ''))) throw virtualTableError(path);
+  throw new SourceError(`Unknown type "${name}".${model.tableNames.suggest(name)}`, path[0].place);
+}
+
+export const namesOf = (table: Table) => [table.name, ...table.aliases];
+
+function bindTable(from: From & { kind: 'table' }, context: Context): [TableSource, ScopeEntry] {
+  const { tableNames } = context.model;
+  const last = from.path.at(-1) ?? from.path[0];
+  const owner = tableNames.get(pathText(from.path)) ? undefined : tableNames.get(pathText(from.path.slice(0, -1)));
+  const list = owner?.fieldNames.get(last.text);
+  if (owner && list?.kind !== 'list' && !VIRTUAL_TABLES.test(foldName(last.text))) {
+    throw new SourceError(
+      `"${owner.name}" has no part "${last.text}".${list ? '' : owner.fieldNames.suggest(last.text)}`,
+      last.place,
+    );
+  }
+  const table = list?.kind === 'list' ? list.inverse.table : findTable(from.path, context);
+  const source: TableSource = { kind: 'table', table };
+  const typeNames = from.alias ? [] : [...namesOf(table), pathText(from.path), last.text];
+  return [
+    source,
+    {
+      kind: 'table',
+      source,
+      throughOwner: owner !== undefined && table.owner?.target === owner,
+      alias: from.alias?.text,
+      typeNames,
+    },
+  ];
+}
+
+function bindDerived(from: From & { kind: 'query' }, context: Context): [QuerySource, ScopeEntry] {
+  const { query, columns } = bindQuery(from.query, context);
+  const source: QuerySource = { kind: 'query', query };
+  const outputs = new NameIndex<Term>();
+  let index = 0;
+  for (const { name, term } of columns) {
+    const output = withValues(term, ({ type }) => ({ kind: 'output', source, index: index++, type }));
+    if (name && outputs.add(name, output)) {
+      throw new SourceError(
+        `The subquery "${from.alias.text}" has two columns named "${name}". Rename one with "AS".`,
+        from.alias.place,
+      );
+    }
+  }
+  return [source, { kind: 'query', outputs, alias: from.alias.text, typeNames: [] }];
+}
+
+export interface FromScope extends Scope {
+  readonly entries: ScopeEntry[];
+}
+
+/** Binds a FROM and adds its entries to `scope`. `context.scope` is what lies around the query. */
+export function bindFrom(from: From, scope: FromScope, context: Context): BoundFrom {
+  if (from.kind === 'join') {
+    const first = scope.entries.length;
+    const side = (isOptional: boolean) => ({ ...context, monotone: context.monotone && !isOptional });
+    const left = bindFrom(from.left, scope, side(from.type === 'right' || from.type === 'full'));
+    const right = bindFrom(from.right, scope, side(from.type === 'left' || from.type === 'full'));
+    const joined = { ...scope, entries: scope.entries.slice(first) };
+    const on = from.on ? bindCondition(from.on, { ...side(from.type !== 'inner'), scope: joined }) : TRUE;
+    return { kind: 'join', type: from.type, left, right, on };
+  }
+  const [source, entry] = from.kind === 'table' ? bindTable(from, context) : bindDerived(from, context);
+  const { alias } = from;
+  if (alias && scope.entries.some((other) => foldName(other.alias ?? '') === foldName(alias.text))) {
+    throw new SourceError(`The alias "${alias.text}" is used twice.`, alias.place);
+  }
+  scope.entries.push(entry);
+  return source;
+}

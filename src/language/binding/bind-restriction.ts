@@ -1,0 +1,61 @@
+import type { Table } from '../../model/model.js';
+import { foldName } from '../../source/names.js';
+import { SourceError } from '../../source/problems.js';
+import { type Bound, type BoundFrom, constant, INTEGER, type TableSource, TRUE } from '../bound.js';
+import { type From, type Path, pathText, type Restriction } from '../syntax/tree.js';
+import { bindCondition } from './bind-expression.js';
+import { bindFrom, type FromScope, findTable, namesOf } from './bind-from.js';
+import { all, exists } from './logic.js';
+import { type Context, newScope } from './scope.js';
+
+type Join = From & { kind: 'join' };
+
+/** One row with nothing in it, for an outer join to hang from. */
+const oneRow = (): BoundFrom => ({ kind: 'query', query: [{ columns: [constant('1', INTEGER)], where: TRUE }] });
+
+function checkFirstSource(first: From, alias: Path, table: Table, context: Context): void {
+  const usage = `A restriction with "FROM" starts with its own type: "${pathText(alias)} FROM ${table.name} AS ${pathText(alias)}".`;
+  if (first.kind !== 'table') throw new SourceError(usage, alias[0].place);
+  if (findTable(first.path, context) !== table) throw new SourceError(usage, first.path[0].place);
+  const names = first.alias ? [first.alias.text] : [...namesOf(table), first.path.at(-1)?.text ?? ''];
+  if (!names.some((name) => foldName(name) === foldName(pathText(alias))))
+    throw new SourceError(usage, (first.alias ?? alias[0]).place);
+}
+
+/**
+ * The joins become a subquery about the row, which is never read a second time and so is never repeated.
+ * Only results that hold the row count, so for it a RIGHT join is an inner one and a FULL join a LEFT one.
+ */
+function bindJoins(joins: readonly Join[], where: Restriction['where'], scope: FromScope, context: Context): Bound {
+  const around = { ...context, scope: { ...scope, entries: [...scope.entries] } };
+  const conditions: Bound[] = [];
+  let from: BoundFrom | undefined;
+  for (const join of joins) {
+    const type = join.type === 'inner' || join.type === 'right' ? 'inner' : 'left';
+    const monotone = type === 'inner';
+    const right = bindFrom(join.right, scope, { ...around, monotone });
+    const on = join.on ? bindCondition(join.on, { ...context, scope, monotone }) : TRUE;
+    if (!from && type === 'inner') {
+      conditions.push(on);
+      from = right;
+    } else from = { kind: 'join', type, left: from ?? oneRow(), right, on };
+  }
+  const condition = all([...conditions, where ? bindCondition(where, { ...context, scope }) : TRUE]);
+  return from ? exists(from, condition) : condition;
+}
+
+export function bindRestriction({ alias, from, where }: Restriction, row: TableSource, outer: Context): Bound {
+  const context = { ...outer, monotone: true };
+  const joins: Join[] = [];
+  let first = from;
+  for (; first?.kind === 'join'; first = first.left) joins.unshift(first);
+  if (first && alias) checkFirstSource(first, alias, row.table, context);
+  const entry = {
+    kind: 'table',
+    source: row,
+    isRestricted: true,
+    alias: alias && pathText(alias),
+    typeNames: from ? [] : namesOf(row.table),
+  } as const;
+  return bindJoins(joins, where, { ...newScope([]), entries: [entry] }, context);
+}

@@ -1,0 +1,170 @@
+import { SourceError } from '../../source/problems.js';
+import { BOOLEAN, type Bound, constant, FALSE } from '../bound.js';
+import { RIGHT_NAMES } from '../rights.js';
+import type { Comparison, Expression, Node } from '../syntax/tree.js';
+import type { Token } from '../text/lexer.js';
+import { bindTerm, bindText, findParameter, parameterTerm } from './bind-expression.js';
+import { findTable } from './bind-from.js';
+import { bindExists, bindInQuery } from './bind-subquery.js';
+import { all, any, compare, folded, not } from './logic.js';
+import type { Context } from './scope.js';
+import {
+  describeTerm,
+  isComposite,
+  isEmptyTerm,
+  isNullTerm,
+  type Reference,
+  refersTo,
+  type Term,
+  valuesOf,
+} from './terms.js';
+import { TypeMismatch, unify, unifyPair } from './unify.js';
+
+function equalsRightName(left: Term, right: Term): Bound | undefined {
+  const name = left.kind === 'scalar' && left.right;
+  if (!name || right.kind !== 'scalar') return undefined;
+  return any(RIGHT_NAMES[name].map((word) => folded({ kind: 'isWord', operand: right.value, word, type: BOOLEAN })));
+}
+
+export function equals(left: Term, right: Term, at: Token, context: Context): Bound {
+  let pair: [Term, Term];
+  try {
+    pair = unifyPair(left, right, 'compare', at);
+  } catch (error) {
+    if (error instanceof TypeMismatch && context.unreachable && left.kind !== 'scalar' && right.kind !== 'scalar')
+      return FALSE;
+    throw error;
+  }
+  if (left.kind === 'empty' || right.kind === 'empty') return isEmptyTerm(left.kind === 'empty' ? right : left);
+  const others = valuesOf(pair[1]);
+  return (
+    equalsRightName(left, right) ??
+    equalsRightName(right, left) ??
+    all(valuesOf(pair[0]).map((value, index) => compare('=', value, others[index] ?? value)))
+  );
+}
+
+function order(operator: Comparison, left: Term, right: Term, at: Token): Bound {
+  const [a, b] = unifyPair(left, right, 'compare', at);
+  if (isComposite(a) || a.kind === 'type')
+    throw new SourceError(`"${at.written}" does not apply to ${describeTerm(a)}.`, at.place);
+  return compare(operator, a.value, b.value);
+}
+
+function bindComparison(node: Node<'compare'>, context: Context): Bound {
+  const left = bindTerm(node.left, context);
+  const right = bindTerm(node.right, context);
+  if ([node.left, node.right].some((side) => side.kind === 'word' && side.word === 'NULL')) {
+    context.problems.warn('A comparison with NULL never holds. Write "IS NULL" or "IS NOT NULL".', node.at.place);
+  }
+  if (node.operator === '=') return equals(left, right, node.at, context);
+  return node.operator === '<>'
+    ? not(equals(left, right, node.at, context))
+    : order(node.operator, left, right, node.at);
+}
+
+export const tupleOf = (node: Expression) => (node.kind === 'tuple' ? node.operands : [node]);
+
+function inParameter(term: Term, element: Term, name: string, at: Token): Bound {
+  const [left, right] = unifyPair(term, element, 'compare', at);
+  if (right.value.kind !== 'parameter') throw new TypeMismatch(term, element, at);
+  const keyMatches: Bound = {
+    kind: 'inParameter',
+    operand: left.value,
+    name,
+    elementType: right.value.type,
+    type: BOOLEAN,
+  };
+  return isComposite(left) && isComposite(right) ? all([compare('=', left.tag, right.tag), keyMatches]) : keyMatches;
+}
+
+const isPlain = (term: Term) => (term.kind === 'scalar' && !term.right) || (term.kind === 'reference' && !term.tag);
+
+function bindInList(node: Node<'inList'>, context: Context): Bound {
+  const terms = tupleOf(node.operand).map((each) => bindTerm(each, context));
+  const [term] = terms;
+  const plain: Term[] = [];
+  const tests = node.values.map((value) => {
+    const parameter = value.kind === 'parameter' ? findParameter(value.at, context) : undefined;
+    if (term && terms.length === 1 && parameter?.isList)
+      return inParameter(term, parameterTerm(parameter), parameter.name, value.at);
+    const others = tupleOf(value).map((each) => bindTerm(each, context));
+    if (others.length !== terms.length)
+      throw new SourceError(`Expected ${terms.length} value(s) here, but found ${others.length}.`, value.at.place);
+    const test = all(terms.map((each, index) => equals(each, others[index] ?? each, value.at, context)));
+    if (terms.length > 1 || test.kind !== 'compare' || ![...terms, ...others].every(isPlain)) return test;
+    plain.push(...others);
+    return FALSE;
+  });
+  if (!term || plain.length === 0) return any(tests);
+  const [operand = term.value, ...values] = unify([term, ...plain], 'compare', node.at).map((each) => each.value);
+  const [only] = values;
+  return any([
+    ...tests,
+    only && values.length === 1 ? compare('=', operand, only) : folded({ kind: 'in', operand, values, type: BOOLEAN }),
+  ]);
+}
+
+function bindLike(node: Node<'like'>, context: Context): Bound {
+  const [left, right] = [bindText(node.operand, context), bindText(node.pattern, context)];
+  const mark = node.escape?.text;
+  if (mark !== undefined && (mark.length !== 1 || '%_\0'.includes(mark))) {
+    throw new SourceError('"ESCAPE" takes one character, other than "%" and "_".', node.escape?.place);
+  }
+  const pattern = right.kind === 'constant' ? String(right.value) : '';
+  for (let at = 0; at < pattern.length; at++) {
+    if (pattern[at] === mark && ++at === pattern.length)
+      throw new SourceError('The pattern ends in its escape character.', node.pattern.at.place);
+    if (pattern[at] !== '[' || pattern[at - 1] === mark || !pattern.includes(']', at)) continue;
+    // In 1C this is a set of characters and in SQL it is plain text. Either guess would misread someone.
+    throw new SourceError(
+      '"LIKE" has no [ ] sets. For a plain "[", put the ESCAPE character before it.',
+      node.pattern.at.place,
+    );
+  }
+  return { kind: 'like', left, right, escape: mark, type: BOOLEAN };
+}
+
+export function bindReference(node: Expression, context: Context): Reference {
+  const term = bindTerm(node, context);
+  if (term.kind === 'reference') return term;
+  throw new SourceError(`Expected a reference here, but this is ${describeTerm(term)}.`, node.at.place);
+}
+
+function bindPositive(node: Expression, context: Context): Bound | undefined {
+  switch (node.kind) {
+    case 'compare':
+      return bindComparison(node, context);
+    case 'isNull':
+      return isNullTerm(bindTerm(node.operand, context));
+    case 'between': {
+      const term = bindTerm(node.operand, context);
+      return all([
+        order('>=', term, bindTerm(node.low, context), node.at),
+        order('<=', term, bindTerm(node.high, context), node.at),
+      ]);
+    }
+    case 'like':
+      return bindLike(node, context);
+    case 'inList':
+      return bindInList(node, context);
+    case 'inQuery':
+      return bindInQuery(node, context);
+    case 'exists':
+      return bindExists(node.query, context);
+    case 'refs': {
+      const table = findTable(node.type, context);
+      const term = bindTerm(node.operand, context);
+      return term.kind === 'reference' ? refersTo(term, table) : constant(false, BOOLEAN);
+    }
+    default:
+      return undefined;
+  }
+}
+
+/** Binds a comparison or another test. Gives undefined for any other expression. */
+export function bindTest(node: Expression, context: Context): Bound | undefined {
+  if (!('negated' in node && node.negated)) return bindPositive(node, context);
+  const test = bindPositive(node, { ...context, monotone: false });
+  return test && not(test);
+}

@@ -1,0 +1,85 @@
+import type { Model, Table } from '../../model/model.js';
+import type { ValueType } from '../../model/values.js';
+import type { NameIndex } from '../../source/names.js';
+import type { Place } from '../../source/place.js';
+import type { Problems } from '../../source/problems.js';
+import type { Bound, Dependencies, TableSource } from '../bound.js';
+import type { Term } from './terms.js';
+
+export interface ParameterSignature {
+  readonly name: string;
+  readonly type: ValueType;
+  readonly target?: Table;
+  readonly isList: boolean;
+}
+
+/** What all conditions of a project are bound against. */
+export interface Environment {
+  readonly model: Model;
+  /** `broken` for a parameter whose declaration failed. */
+  readonly parameters: NameIndex<ParameterSignature | 'broken'>;
+}
+
+export interface TableRow {
+  readonly kind: 'table';
+  readonly source: TableSource;
+  /** The row that the condition is about. */
+  readonly isRestricted?: boolean;
+  /** A part named through its owner, as in `Invoice.lines`. There `Ref` means the owner, as in 1C. */
+  readonly throughOwner?: boolean;
+}
+
+/** Something in a FROM. */
+export type ScopeEntry = (TableRow | { readonly kind: 'query'; readonly outputs: NameIndex<Term> }) & {
+  readonly alias?: string;
+  /** The type's own names, which stand for it too but may clash with a field's name. */
+  readonly typeNames: readonly string[];
+};
+
+export interface Grouping {
+  /** The grouped columns, which the select list may use as they are. */
+  readonly columns: readonly Bound[];
+  /** The other grouped expressions, by their canonical text. */
+  readonly expressions: ReadonlyMap<string, Term>;
+}
+
+export interface Scope {
+  readonly parent?: Scope;
+  readonly entries: readonly ScopeEntry[];
+  /** Set while binding the clauses that come after grouping. */
+  readonly grouping?: Grouping;
+  /** Counts the fields read from these entries. Shared by every view of the same FROM. */
+  readonly uses: { count: number };
+}
+
+/** The list elements that one comparison goes through. It holds when some choice of them makes it hold. */
+export type Elements = Map<string, { readonly source: TableSource; readonly link: Bound }>;
+
+export interface Context extends Environment {
+  readonly problems: Problems;
+  readonly dependencies: Dependencies;
+  readonly scope: Scope;
+  /** Whether more truth here can only mean more truth overall. READABLE needs that, or one more role could hide a row. */
+  readonly monotone: boolean;
+  /** Behind a test that is constantly false, where a generic template compares references of unrelated types. */
+  readonly unreachable?: boolean;
+  readonly elements?: Elements;
+}
+
+export const newScope = (entries: readonly ScopeEntry[], parent?: Scope): Scope => ({
+  parent,
+  entries,
+  uses: { count: 0 },
+});
+
+/** How many fields have been read from a scope and those around it. */
+export const usesOf = (scope: Scope | undefined): number => (scope ? scope.uses.count + usesOf(scope.parent) : 0);
+
+export const noDependencies = (): Dependencies => ({
+  parameters: new Map<string, Place>(),
+  readables: new Map<Table, Place>(),
+});
+
+export function rootContext(environment: Environment, dependencies: Dependencies, problems: Problems): Context {
+  return { ...environment, problems, dependencies, scope: newScope([]), monotone: false };
+}

@@ -1,0 +1,96 @@
+import type { Table } from '../../model/model.js';
+import { coerce, type EnumType } from '../../model/values.js';
+import { SourceError } from '../../source/problems.js';
+import { type Bound, constant, FALSE, TEXT } from '../bound.js';
+import type { Right } from '../rights.js';
+import type { Token } from '../text/lexer.js';
+import { all, any, choose, compare, isNull, not } from './logic.js';
+
+export interface Reference {
+  readonly kind: 'reference';
+  /** The stored key. */
+  readonly value: Bound;
+  readonly targets: readonly Table[];
+  /** For a composite reference: the name of the target's type. */
+  readonly tag?: Bound;
+  readonly empty?: string;
+}
+
+/** What an expression stands for while it is being bound. */
+export type Term =
+  | Reference
+  | { readonly kind: 'scalar'; readonly value: Bound; readonly right?: Right }
+  /** What TYPE and VALUETYPE give. */
+  | { readonly kind: 'type'; readonly value: Bound }
+  | { readonly kind: 'null'; readonly value: Bound }
+  /** `VALUE(Type.EmptyRef)`, or UNDEFINED, which has no type. */
+  | { readonly kind: 'empty'; readonly value: Bound; readonly of?: Table | EnumType };
+
+export const NULL: Term = { kind: 'null', value: constant(null, TEXT) };
+
+export const scalar = (value: Bound): Term => ({ kind: 'scalar', value });
+
+export const tagOf = (term: Reference): Bound => term.tag ?? constant(term.targets[0]?.name ?? null, TEXT);
+
+export const isComposite = (term: Term): term is Reference & { tag: Bound } =>
+  term.kind === 'reference' && term.tag !== undefined;
+
+/** The SQL values that a term takes up: a composite reference has two. */
+export const valuesOf = (term: Term): Bound[] => (isComposite(term) ? [term.value, term.tag] : [term.value]);
+
+/** The same kind of term, read from other values, such as a subquery's columns. */
+export function withValues(term: Term, replace: (value: Bound, index: number) => Bound): Term {
+  const value = replace(term.value, 0);
+  if (isComposite(term)) return { ...term, value, tag: replace(term.tag, 1) };
+  return term.kind === 'reference' || term.kind === 'type' ? { ...term, value } : scalar(value);
+}
+
+export function describeTerm(term: Term): string {
+  if (term.kind === 'reference') return `a reference to ${term.targets.map((table) => `"${table.name}"`).join(' or ')}`;
+  if (term.kind === 'empty') return term.of ? `the empty "${term.of.name}"` : 'UNDEFINED';
+  if (term.kind !== 'scalar') return term.kind === 'null' ? 'NULL' : 'a type';
+  const { type } = term.value;
+  if (type.enum) return `a value of "${type.enum.name}"`;
+  const number = 'a number';
+  const names = {
+    integer: number,
+    decimal: number,
+    float: number,
+    text: 'text',
+    uuid: 'a UUID',
+    boolean: 'a Boolean',
+    date: 'a date',
+    datetime: 'a date',
+    json: 'JSON',
+  };
+  return names[type.domain];
+}
+
+/** A plain value that passes `fits`. A single reference counts as its key. */
+export function plainValue(term: Term, wanted: string, at: Token, fits: (value: Bound) => boolean): Bound {
+  if ((term.kind === 'scalar' || (term.kind === 'reference' && !term.tag)) && fits(term.value)) return term.value;
+  throw new SourceError(`Expected ${wanted} here, but this is ${describeTerm(term)}.`, at.place);
+}
+
+export const isNullTerm = (term: Term): Bound => any(valuesOf(term).map(isNull));
+
+export function holdsEmptyValue(term: Term): Bound {
+  if (term.kind !== 'reference' || term.empty === undefined) return FALSE;
+  return compare('=', term.value, constant(coerce(term.empty, term.value.type) ?? null, term.value.type));
+}
+
+/** Never NULL. */
+export const isEmptyTerm = (term: Term): Bound => any([isNullTerm(term), holdsEmptyValue(term)]);
+
+/** Never NULL: an empty reference refers to no type. */
+export function refersTo(term: Reference, table: Table): Bound {
+  if (!term.targets.includes(table)) return FALSE;
+  return all([not(isEmptyTerm(term)), compare('=', tagOf(term), constant(table.name, TEXT))]);
+}
+
+/** The key where the reference points to a row of `table`, and NULL otherwise. */
+export function keyInto(term: Reference, table: Table): Bound {
+  const { value } = term;
+  if (!term.tag && term.empty === undefined && term.targets.includes(table)) return value;
+  return choose([{ when: refersTo(term, table), result: value }], constant(null, value.type), value.type);
+}

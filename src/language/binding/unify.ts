@@ -1,0 +1,150 @@
+import type { Table } from '../../model/model.js';
+import { coerce, expectation, isNumeric, isTemporal, typeOf, type ValueType } from '../../model/values.js';
+import { SourceError } from '../../source/problems.js';
+import { type Bound, constant, TEXT } from '../bound.js';
+import type { Token } from '../text/lexer.js';
+import { choose, folded } from './logic.js';
+import { describeTerm, holdsEmptyValue, isComposite, type Reference, type Term, tagOf } from './terms.js';
+
+export class TypeMismatch extends SourceError {
+  constructor(a: Term, b: Term, at: Token) {
+    super(`The types don't match: one side is ${describeTerm(a)} and the other is ${describeTerm(b)}.`, at.place);
+  }
+}
+
+/** A table whose key is a reference shares its keys with that reference's target. */
+function keyOwner(table: Table, passed: Table[] = []): Table {
+  const [key] = table.key;
+  return key?.kind === 'reference' && !passed.includes(table) ? keyOwner(key.target, [...passed, table]) : table;
+}
+
+const overlap = (a: readonly Table[], b: readonly Table[]) =>
+  a.some((one) => b.some((other) => keyOwner(one) === keyOwner(other)));
+
+/** Constants and parameters are bound as values, so they can take the type of what they meet. */
+const isFlexible = (value: Bound) => value.kind === 'constant' || value.kind === 'parameter';
+
+/** An ID whose column is unknown, as when the database can't be reached, fits any key. */
+const isOpenId = (type: ValueType) => type.scalar === 'ID' && type.domain === 'text' && type.native === undefined;
+
+export function convert(value: Bound, type: ValueType): Bound {
+  const from = value.type;
+  if (value.kind === 'constant' && value.value === null) return constant(null, type);
+  // Times with and without a zone are different types to the database.
+  const isSame = from.domain === type.domain && (from.domain !== 'datetime' || from.native === type.native);
+  return isSame || (isNumeric(from) && isNumeric(type)) ? value : folded({ kind: 'convert', operand: value, type });
+}
+
+function adopt(value: Bound, type: ValueType, at: Token): Bound | undefined {
+  const from = value.type;
+  if (!isFlexible(value) || (from.enum && type.enum && from.enum !== type.enum)) return undefined;
+  const isPlainText = from.domain === 'text' && !from.enum;
+  const fits =
+    from.domain === type.domain ||
+    (type.scalar === 'ID' && (isPlainText || (from.domain === 'integer' && type.domain === 'text'))) ||
+    (from.scalar === 'ID' && isPlainText && type.domain === 'integer') ||
+    (isPlainText && (type.domain === 'uuid' || (value.kind === 'constant' && isTemporal(type)))) ||
+    (from.domain === 'date' && type.domain === 'datetime');
+  if (!fits) return undefined;
+  if (value.kind !== 'constant' || value.value === null) return { ...value, type };
+  const adopted = coerce(value.value, type);
+  if (adopted !== undefined) return constant(adopted, type);
+  const suggestion = type.enum?.values.suggest(String(value.value)) ?? '';
+  throw new SourceError(
+    `"${value.value}" is compared with ${expectation(type)}, and is not one.${suggestion}`,
+    at.place,
+  );
+}
+
+function commonType(a: ValueType, b: ValueType, keysAsText: boolean): ValueType | undefined {
+  if (a.enum && b.enum && a.enum !== b.enum) return undefined;
+  if (a.domain === 'json' || b.domain === 'json') return undefined;
+  if (a.domain === b.domain && (a.domain !== 'datetime' || a.native === b.native)) return a;
+  if (isNumeric(a) && isNumeric(b)) return typeOf(a.domain === 'float' || b.domain === 'float' ? 'Float' : 'Decimal');
+  if (isTemporal(a) && isTemporal(b)) return typeOf('DateTime');
+  if (isOpenId(a) || isOpenId(b)) return isOpenId(a) ? b : a;
+  return keysAsText ? TEXT : undefined;
+}
+
+const specificity = ({ value }: Term) =>
+  isFlexible(value) ? Number(value.type.domain !== 'text' || !!value.type.enum) : 2;
+
+function unifyValues(terms: readonly Term[], at: Token): Bound[] {
+  const typed = terms.filter((term) => term.kind !== 'null' && term.kind !== 'empty');
+  const [anchor] = typed.toSorted((a, b) => specificity(b) - specificity(a));
+  if (!anchor) return terms.map((term) => term.value);
+  const keysAsText = typed.every((term) => term.kind === 'reference');
+  let type = anchor.value.type;
+  for (const term of typed) {
+    const common = commonType(type, (adopt(term.value, type, at) ?? term.value).type, keysAsText);
+    if (!common)
+      throw terms.indexOf(term) < terms.indexOf(anchor)
+        ? new TypeMismatch(term, anchor, at)
+        : new TypeMismatch(anchor, term, at);
+    type = common;
+  }
+  return terms.map(({ value }) =>
+    value.kind === 'constant' && value.value === null
+      ? constant(null, type)
+      : (adopt(value, type, at) ?? convert(value, type)),
+  );
+}
+
+function checkKinds(terms: readonly Term[], mustOverlap: boolean, at: Token): void {
+  const anchor =
+    terms.find((term) => term.kind === 'reference') ??
+    terms.find((term) => term.kind === 'scalar' || term.kind === 'type');
+  if (!anchor) return;
+  const isMixed = terms.some(isComposite);
+  const fits = (term: Term) => {
+    if (term.kind === 'null') return true;
+    if (term.kind === 'empty') {
+      if (!term.of || !('key' in term.of)) return !term.of || term.of === anchor.value.type.enum;
+      return anchor.kind === 'reference' && (!mustOverlap || overlap(anchor.targets, [term.of]));
+    }
+    if (term.kind === 'reference')
+      return anchor.kind === 'reference' && (!mustOverlap || overlap(anchor.targets, term.targets));
+    return term.kind === anchor.kind || (term.kind === 'scalar' && anchor.kind === 'reference' && !isMixed);
+  };
+  const misfit = terms.find((term) => !fits(term));
+  if (misfit) throw new TypeMismatch(anchor, misfit, at);
+}
+
+/**
+ * Gives terms one kind and one type, so that they can be compared or be the branches of one value.
+ * References to different types become one composite reference, unless they are to be compared.
+ */
+export function unify(terms: readonly Term[], purpose: 'compare' | 'merge', at: Token): Term[] {
+  checkKinds(terms, purpose === 'compare', at);
+  const values = unifyValues(terms, at);
+  const references = terms.filter((term): term is Reference => term.kind === 'reference');
+  const [first] = references;
+  if (!first) {
+    const kind = terms.some((term) => term.kind === 'type') ? 'type' : 'scalar';
+    return values.map((value) => ({ kind, value }));
+  }
+
+  const isTagged = references.some((term) => term.tag || !overlap(first.targets, term.targets));
+  const targets = isTagged ? [...new Set(references.flatMap((term) => term.targets))] : first.targets;
+  const empty = references.find((term) => term.empty !== undefined)?.empty;
+  return terms.map((term, index): Term => {
+    let value = values[index] ?? term.value;
+    const emptyValue = constant(empty === undefined ? null : (coerce(empty, value.type) ?? null), value.type);
+    if (term.kind === 'empty') value = emptyValue;
+    else if (term.kind === 'reference' && term.empty !== empty)
+      value = choose([{ when: holdsEmptyValue(term), result: emptyValue }], value, value.type);
+    if (!isTagged) return { kind: 'reference', value, targets, empty };
+    if (term.kind === 'scalar') throw new TypeMismatch(first, term, at);
+    return {
+      kind: 'reference',
+      value,
+      targets,
+      empty,
+      tag: term.kind === 'reference' ? tagOf(term) : constant(null, TEXT),
+    };
+  });
+}
+
+export function unifyPair(left: Term, right: Term, purpose: 'compare' | 'merge', at: Token): [Term, Term] {
+  return unify([left, right], purpose, at) as [Term, Term];
+}

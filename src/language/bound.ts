@@ -1,0 +1,121 @@
+import type { Column, Table } from '../model/model.js';
+import { typeOf, type Value, type ValueType } from '../model/values.js';
+import type { Place } from '../source/place.js';
+import type { Arithmetic, Comparison, JoinType } from './syntax/tree.js';
+import type { Period } from './text/keywords.js';
+
+/**
+ * A condition with its names resolved and its types checked. References, lists and composite values are
+ * already spelt out here in plain columns and subqueries, so that the guard has little to get wrong.
+ */
+export type Bound = { readonly type: ValueType } & (
+  | { readonly kind: 'constant'; readonly value: Value | null }
+  /** Its type may be narrower than declared: an ID takes the type of the key that it is compared with. */
+  | { readonly kind: 'parameter'; readonly name: string }
+  | { readonly kind: 'column'; readonly source: TableSource; readonly column: Column }
+  | { readonly kind: 'output'; readonly source: QuerySource; readonly index: number }
+  /** A column of the row that has `key`, or NULL where there is none. */
+  | { readonly kind: 'follow'; readonly key: Bound; readonly table: Table; readonly column: Column }
+  | { readonly kind: 'and' | 'or' | 'coalesce' | 'concat' | 'substring'; readonly operands: readonly Bound[] }
+  | { readonly kind: 'not' | 'isNull' | 'convert'; readonly operand: Bound }
+  | { readonly kind: 'compare'; readonly operator: Comparison; readonly left: Bound; readonly right: Bound }
+  | { readonly kind: 'arithmetic'; readonly operator: Arithmetic; readonly left: Bound; readonly right: Bound }
+  | { readonly kind: 'contains'; readonly left: Bound; readonly right: Bound }
+  | { readonly kind: 'like'; readonly left: Bound; readonly right: Bound; readonly escape?: string }
+  /** Equal to `word` in any letter case. */
+  | { readonly kind: 'isWord'; readonly operand: Bound; readonly word: string }
+  | { readonly kind: 'in'; readonly operand: Bound; readonly values: readonly Bound[] }
+  | { readonly kind: 'inParameter'; readonly operand: Bound; readonly name: string; readonly elementType: ValueType }
+  | { readonly kind: 'inQuery'; readonly operands: readonly Bound[]; readonly query: BoundQuery }
+  | { readonly kind: 'exists' | 'scalar'; readonly query: BoundQuery }
+  | {
+      readonly kind: 'case';
+      readonly branches: readonly { readonly when: Bound; readonly result: Bound }[];
+      readonly otherwise: Bound;
+    }
+  | { readonly kind: 'round'; readonly operand: Bound; readonly places: number }
+  | { readonly kind: 'dateAdd'; readonly operand: Bound; readonly period: Period; readonly count: Bound }
+  | { readonly kind: 'periodStart'; readonly operand: Bound; readonly period: Exclude<Period, 'SECOND'> }
+  | { readonly kind: 'aggregate'; readonly name: Aggregate; readonly distinct: boolean; readonly operand?: Bound }
+  | { readonly kind: 'readable'; readonly key: Bound; readonly table: Table }
+);
+
+export type BoundNode<K extends Bound['kind']> = Bound & { readonly kind: K };
+
+export type Aggregate = 'COUNT' | 'SUM' | 'MIN' | 'MAX' | 'AVG';
+
+/** Sources are told apart by identity. Each gets its SQL alias when it is compiled. */
+export interface TableSource {
+  readonly kind: 'table';
+  readonly table: Table;
+}
+
+export interface QuerySource {
+  readonly kind: 'query';
+  readonly query: BoundQuery;
+}
+
+export type BoundFrom =
+  | TableSource
+  | QuerySource
+  | {
+      readonly kind: 'join';
+      readonly type: JoinType;
+      readonly left: BoundFrom;
+      readonly right: BoundFrom;
+      readonly on: Bound;
+    };
+
+export interface BoundOrder {
+  /** An expression, or the position of an output column. */
+  readonly by: Bound | number;
+  readonly descending: boolean;
+}
+
+export interface BoundSelect {
+  readonly keepsDuplicates?: boolean;
+  readonly distinct?: boolean;
+  readonly columns: readonly Bound[];
+  readonly from?: BoundFrom;
+  readonly where: Bound;
+  readonly groupBy?: readonly Bound[];
+  readonly having?: Bound;
+  readonly orderBy?: readonly BoundOrder[];
+  readonly top?: number;
+  /** Aggregated without groups, so it yields one row at most. */
+  readonly isTotal?: boolean;
+}
+
+/** The selects of a union. */
+export type BoundQuery = readonly [BoundSelect, ...BoundSelect[]];
+
+export interface BoundRestriction {
+  readonly row: TableSource;
+  readonly condition: Bound;
+  /** The same for restrictions that say the same, so that the policy can merge them. */
+  readonly fingerprint: string;
+}
+
+/** What a condition depends on, for the checks that look across conditions. */
+export interface Dependencies {
+  readonly parameters: Map<string, Place>;
+  readonly readables: Map<Table, Place>;
+}
+
+export const BOOLEAN = typeOf('Boolean');
+export const TEXT = typeOf('String');
+export const INTEGER = typeOf('BigInt');
+
+export const constant = (value: Value | null, type: ValueType): Bound => ({ kind: 'constant', value, type });
+
+export const TRUE = constant(true, BOOLEAN);
+export const FALSE = constant(false, BOOLEAN);
+
+export const isConstant = (node: Bound, value: Value | null) => node.kind === 'constant' && node.value === value;
+
+export const columnOf = (source: TableSource, column: Column): Bound => ({
+  kind: 'column',
+  source,
+  column,
+  type: column.type,
+});

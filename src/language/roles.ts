@@ -1,0 +1,46 @@
+import type { Field, Table } from '../model/model.js';
+import type { NameIndex } from '../source/names.js';
+import type { Place } from '../source/place.js';
+import type { ParameterSignature } from './binding/scope.js';
+import type { BoundQuery, BoundRestriction } from './bound.js';
+import type { Right } from './rights.js';
+import type { Variants } from './variants.js';
+
+export interface Rule {
+  readonly right: Right;
+  readonly place: Place;
+  readonly internal: boolean;
+  /** The cells that a field rule covers, a part's among them. A plain rule has none. */
+  readonly fields?: readonly Field[];
+  readonly restriction?: Variants<BoundRestriction>;
+}
+
+export interface Role {
+  readonly name: string;
+  readonly place: Place;
+  readonly mandatory: boolean;
+  readonly rules: ReadonlyMap<Table, readonly Rule[]>;
+  readonly rights: NameIndex<true>;
+}
+
+export type ParameterSource =
+  | { readonly kind: 'claim'; readonly path: string }
+  | { readonly kind: 'query'; readonly query: Variants<BoundQuery> }
+  | { readonly kind: 'now' | 'hook' };
+
+export interface Parameter extends ParameterSignature {
+  readonly source: ParameterSource;
+  readonly place: Place;
+}
+
+/** Everything that a project's role files say. */
+export interface AccessRules {
+  /** By exact name, as a token must spell it. Mandatory roles are not here: nobody holds them. */
+  readonly roles: ReadonlyMap<string, Role>;
+  readonly mandatory: readonly Role[];
+  readonly parameters: NameIndex<Parameter>;
+  /** A query with two columns, the subject and the role. */
+  readonly assignments?: Variants<BoundQuery>;
+}
+
+export const ADMINISTRATION = 'Administration';
