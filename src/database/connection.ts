@@ -1,0 +1,163 @@
+import type { QueryResult } from 'kysely';
+import type { Dialect } from './dialect.js';
+import { asFailure, DatabaseFailure } from './failures.js';
+import type { Link, Pool, ResultRow, SqlCall } from './pool.js';
+import { Turns } from './turns.js';
+
+/** Where statements run: on any connection of the pool, or inside one transaction. */
+export interface Connection {
+  readonly dialect: Dialect;
+  readonly isTransaction: boolean;
+  query(call: SqlCall): Promise<QueryResult<ResultRow>>;
+  /** Inside a transaction this sets a savepoint, and the outer one waits until the inner one ends. */
+  begin(): Promise<Transaction>;
+}
+
+export async function atomically<T>(
+  connection: Connection,
+  work: (transaction: Transaction) => Promise<T>,
+): Promise<T> {
+  const transaction = await connection.begin();
+  try {
+    const result = await work(transaction);
+    await transaction.commit();
+    return result;
+  } finally {
+    await transaction.rollback();
+  }
+}
+
+const isLost = (error: unknown) => error instanceof DatabaseFailure && error.failure === 'unavailable';
+
+export class Database implements Connection {
+  readonly isTransaction = false;
+
+  constructor(
+    private readonly pool: Pool,
+    readonly dialect: Dialect,
+    /** How long a statement may wait for its turn inside a transaction. */
+    readonly patienceMs: number,
+  ) {}
+
+  async query(call: SqlCall): Promise<QueryResult<ResultRow>> {
+    let link: Link | undefined;
+    let failure: unknown;
+    try {
+      link = await this.pool.acquire();
+      return await link.query(call);
+    } catch (error) {
+      failure = asFailure(error, this.dialect);
+      throw failure;
+    } finally {
+      link?.release(isLost(failure));
+    }
+  }
+
+  async begin(): Promise<Transaction> {
+    const link = await this.pool.acquire().catch((error) => Promise.reject(asFailure(error, this.dialect)));
+    return new Transaction(this, link, undefined).start();
+  }
+
+  close(): Promise<void> {
+    return this.pool.close();
+  }
+}
+
+export class Transaction implements Connection {
+  readonly isTransaction = true;
+  readonly dialect: Dialect;
+  private readonly turns: Turns;
+  private readonly savepoint: string;
+  private inner: Transaction | undefined;
+  private hasEnded = false;
+  /** PostgreSQL turns a commit after a failed statement into a silent rollback. Here it is an error, on every database. */
+  private failure: unknown;
+
+  constructor(
+    private readonly database: Database,
+    private readonly link: Link,
+    private readonly outer: Transaction | undefined,
+  ) {
+    this.dialect = database.dialect;
+    this.turns = new Turns(database.patienceMs);
+    this.savepoint = `${outer?.savepoint ?? 'rowgate'}_`;
+  }
+
+  async start(): Promise<this> {
+    try {
+      for (const text of this.outer ? [`savepoint ${this.savepoint}`] : this.dialect.begin)
+        await this.send({ text, values: [] });
+      return this;
+    } catch (error) {
+      this.finish(error);
+      throw error;
+    }
+  }
+
+  async query(call: SqlCall): Promise<QueryResult<ResultRow>> {
+    await this.takeTurn();
+    try {
+      return await this.send(call);
+    } finally {
+      this.turns.pass();
+    }
+  }
+
+  async begin(): Promise<Transaction> {
+    await this.takeTurn();
+    this.inner = new Transaction(this.database, this.link, this);
+    return this.inner.start();
+  }
+
+  async commit(): Promise<void> {
+    await this.query({ text: this.outer ? `release savepoint ${this.savepoint}` : 'commit', values: [] });
+    this.finish(undefined);
+  }
+
+  /** Does nothing once the transaction has ended, and never throws. */
+  async rollback(): Promise<void> {
+    if (this.hasEnded) return;
+    this.hasEnded = true;
+    await this.inner?.rollback();
+    // A deadlock or a lost connection takes the outer transaction with it.
+    const isFatal =
+      this.failure instanceof DatabaseFailure && ['conflict', 'unavailable'].includes(this.failure.failure);
+    const texts = this.outer
+      ? [`rollback to savepoint ${this.savepoint}`, `release savepoint ${this.savepoint}`]
+      : ['rollback'];
+    let damage = isFatal && (this.outer || isLost(this.failure)) ? this.failure : undefined;
+    try {
+      for (const text of texts) await this.send({ text, values: [] });
+    } catch (error) {
+      damage ??= error;
+    }
+    this.finish(damage);
+  }
+
+  private async takeTurn(): Promise<void> {
+    await this.turns.take();
+    if (!this.hasEnded && !this.failure) return;
+    this.turns.pass();
+    throw this.failure ?? new Error('The transaction has ended. Await every statement before the resolver returns.');
+  }
+
+  private async send(call: SqlCall): Promise<QueryResult<ResultRow>> {
+    try {
+      return await this.link.query(call);
+    } catch (error) {
+      this.failure ??= asFailure(error, this.dialect);
+      throw this.failure;
+    }
+  }
+
+  private finish(damage: unknown): void {
+    const { outer } = this;
+    this.hasEnded = true;
+    if (!outer) this.link.release(damage !== undefined);
+    else {
+      outer.failure ??= damage;
+      outer.inner = undefined;
+      outer.turns.pass();
+    }
+  }
+}

@@ -1,0 +1,46 @@
+import { Decimal } from 'decimal.js';
+import { GraphQLError } from 'graphql';
+import { type Field, qualifiedName } from '../model/model.js';
+import { coerce, expectation, type Value, type ValueType } from '../model/values.js';
+
+const Exact = Decimal.clone({ precision: 1000 });
+
+const AVERAGE_PLACES = 16;
+
+function canonical(output: unknown, type: ValueType): Value | undefined {
+  switch (type.domain) {
+    case 'text':
+    case 'uuid':
+    case 'json':
+      return String(output);
+    case 'boolean':
+      return output === true || Number(output) === 1
+        ? true
+        : output === false || String(output) === '0'
+          ? false
+          : undefined;
+    case 'integer':
+      return typeof output === 'number' || !/^-?[1-9]\d*$/.test(String(output)) ? coerce(output, type) : String(output);
+    default:
+      return coerce(output, type);
+  }
+}
+
+/** What `Codec.output` selected, in its one spelling. `what` names it for the error, which shows no stored value. */
+export function decode(output: unknown, type: ValueType, what: Field | string): Value | null {
+  if (output === null || output === undefined) return null;
+  const value = canonical(output, type);
+  if (value !== undefined) return value;
+  const name = typeof what === 'string' ? what : qualifiedName(what);
+  throw new GraphQLError(`A stored value of "${name}" is not ${expectation(type)}.`, {
+    extensions: { code: 'INTERNAL_SERVER_ERROR' },
+  });
+}
+
+/** What `Functions.exactSum` selected, and the average over `count` values. */
+export function decodeSum(output: unknown, count: number, type: ValueType): { sum: Value; avg: Value } | undefined {
+  if (output === null || count === 0) return undefined;
+  if (type.domain === 'float') return { sum: Number(output), avg: Number(output) / count };
+  const sum = Exact.sum(...String(output).split(' '));
+  return { sum: sum.toFixed(), avg: sum.dividedBy(count).toDecimalPlaces(AVERAGE_PLACES).toFixed() };
+}

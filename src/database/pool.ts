@@ -1,0 +1,30 @@
+import type { QueryResult } from 'kysely';
+
+export type ResultRow = Readonly<Record<string, unknown>>;
+
+export interface SqlCall {
+  readonly text: string;
+  readonly values: readonly unknown[];
+  /** Set on a statement that runs often enough to be worth preparing. Equal names mean equal texts. */
+  readonly name?: string;
+}
+
+/** One physical connection, for its holder's sole use until it is released. */
+export interface Link {
+  query(call: SqlCall): Promise<QueryResult<ResultRow>>;
+  /** A broken link is closed, so that no later request inherits its state. */
+  release(isBroken: boolean): void;
+}
+
+export interface Pool {
+  acquire(): Promise<Link>;
+  close(): Promise<void>;
+}
+
+export interface PoolSettings {
+  readonly size: number;
+  /** How long a request waits for a connection. */
+  readonly waitMs: number;
+  readonly statementMs: number;
+  readonly preparedStatements: boolean;
+}

@@ -1,0 +1,66 @@
+import { sql } from 'kysely';
+import type { Table } from '../../model/model.js';
+import type { Catalog } from '../../model/storage.js';
+import type { Domain } from '../../model/values.js';
+import type { AnyKysely } from '../dialect.js';
+
+interface Relation {
+  schema: string;
+  name: string;
+  visible: boolean;
+  view: boolean;
+}
+
+interface Attribute {
+  name: string;
+  native: string;
+  /** With its length or scale. */
+  sized: string;
+  nullable: boolean;
+}
+
+function domainsOf({ native, sized }: Attribute): Domain[] {
+  if (['smallint', 'integer', 'bigint'].includes(native) || /^numeric\(\d+,0\)$/.test(sized))
+    return ['integer', 'decimal', 'float'];
+  if (native === 'numeric') return ['decimal', 'float'];
+  if (native === 'real' || native === 'double precision') return ['float', 'decimal'];
+  if (native === 'boolean' || native === 'date') return [native];
+  if (native === 'uuid') return ['uuid', 'text'];
+  if (native === 'json' || native === 'jsonb' || native.endsWith('[]')) return ['json'];
+  return native.startsWith('timestamp') ? ['datetime'] : ['text'];
+}
+
+export async function readPostgresCatalog(db: AnyKysely, tables: readonly Table[]): Promise<Catalog> {
+  const wanted = tables.map((table) => table.sqlName);
+  const { rows } = await sql<Relation & { columns: string | null }>`
+    with recursive base(type, base, typmod) as (
+      select oid, oid, -1 from pg_type where typtype <> 'd'
+      union all
+      select d.oid, b.base, greatest(d.typtypmod, b.typmod) from pg_type d join base b on d.typbasetype = b.type where d.typtype = 'd'
+    ), attributes as (
+      select a.attrelid, json_agg(json_build_object(
+        'name', a.attname, 'native', format_type(b.base, -1), 'sized', format_type(b.base, greatest(a.atttypmod, b.typmod)),
+        'nullable', not a.attnotnull) order by a.attnum)::text as columns
+      from pg_attribute a join pg_class c on c.oid = a.attrelid join base b on b.type = a.atttypid
+      where a.attnum > 0 and not a.attisdropped and c.relname = any(${wanted}::name[]) group by a.attrelid
+    )
+    select n.nspname as schema, c.relname as name, pg_table_is_visible(c.oid) as visible, c.relkind in ('v', 'm') as view, a.columns
+    from pg_class c join pg_namespace n on n.oid = c.relnamespace left join attributes a on a.attrelid = c.oid
+    where c.relkind in ('r', 'p', 'f', 'v', 'm') and n.nspname not in ('pg_catalog', 'information_schema')`.execute(db);
+  return {
+    tableNames: rows.map((row) => (row.visible ? row.name : `${row.schema}.${row.name}`)),
+    sameColumnName: (a, b) => a === b,
+    find({ sqlName, sqlSchema }) {
+      const row = rows.find(
+        ({ name, schema, visible }) => name === sqlName && (sqlSchema ? schema === sqlSchema : visible),
+      );
+      const attributes: Attribute[] = JSON.parse(row?.columns ?? '[]');
+      return (
+        row && {
+          isView: row.view,
+          columns: attributes.map((attribute) => ({ ...attribute, domains: domainsOf(attribute) })),
+        }
+      );
+    },
+  };
+}

@@ -1,0 +1,41 @@
+import { PostgresAdapter, PostgresIntrospector, PostgresQueryCompiler } from 'kysely';
+import { messageOf } from '../../errors.js';
+import type { Dialect, Failure } from '../dialect.js';
+import { codeOf, isNetworkError } from '../failures.js';
+import { readPostgresCatalog } from './catalog.js';
+import { postgresCodec } from './codec.js';
+import { postgresFunctions } from './functions.js';
+
+/** By SQLSTATE, or the start of one. */
+const FAILURES: [RegExp, Failure][] = [
+  [/^23505/, 'unique'],
+  [/^(23503|23001)/, 'foreignKey'],
+  [/^23502/, 'notNull'],
+  [/^(23|P0001)/, 'check'],
+  [/^22/, 'badValue'],
+  [/^(40001|40P01)/, 'conflict'],
+  [/^57014/, 'timeout'],
+  [/^54/, 'tooComplex'],
+  [/^(08|53|57P|55P03|25006|25P03)/, 'unavailable'],
+];
+
+/** The driver's own errors have no code. */
+const LOST_CONNECTION =
+  /^(Connection terminated|timeout exceeded when trying to connect|timeout expired|Query read timeout|Client (has encountered a connection error|was closed))/;
+
+export const postgres: Dialect = {
+  name: 'postgres',
+  kysely: {
+    createAdapter: () => new PostgresAdapter(),
+    createQueryCompiler: () => new PostgresQueryCompiler(),
+    createIntrospector: (db) => new PostgresIntrospector(db),
+  },
+  begin: ['begin isolation level read committed'],
+  ...postgresCodec,
+  ...postgresFunctions,
+  readCatalog: readPostgresCatalog,
+  classify: (error) =>
+    isNetworkError(error) || LOST_CONNECTION.test(messageOf(error))
+      ? 'unavailable'
+      : FAILURES.find(([state]) => state.test(codeOf(error)))?.[1],
+};

@@ -1,0 +1,46 @@
+import type { PoolClient } from 'pg';
+import type { Link, Pool, PoolSettings } from '../pool.js';
+
+/** The server keeps a prepared statement until its connection closes, so a connection with this many is replaced. */
+const PREPARED_PER_CONNECTION = 300;
+
+/** The server's own timeout should fire first. The client's is for a server that has gone silent. */
+const SILENCE_MS = 2000;
+
+function linkTo(client: PoolClient, settings: PoolSettings): Link {
+  const prepared = new Set<string>();
+  return {
+    async query(call) {
+      const name = settings.preparedStatements ? call.name : undefined;
+      if (name) prepared.add(name);
+      const { rows, rowCount, command } = await client.query({
+        name,
+        text: call.text,
+        values: call.values as unknown[],
+      });
+      return { rows: rows ?? [], numAffectedRows: command === 'SELECT' ? undefined : BigInt(rowCount ?? 0) };
+    },
+    release: (isBroken) => client.release(isBroken || prepared.size > PREPARED_PER_CONNECTION),
+  };
+}
+
+export async function postgresPool(url: string, settings: PoolSettings): Promise<Pool> {
+  const { default: pg } = await import('pg');
+  const pool = new pg.Pool({
+    connectionString: url,
+    application_name: 'rowgate',
+    max: settings.size,
+    connectionTimeoutMillis: settings.waitMs,
+    statement_timeout: settings.statementMs,
+    query_timeout: settings.statementMs + SILENCE_MS,
+    keepAlive: true,
+  });
+  const links = new WeakMap<PoolClient, Link>();
+  // An unheard error event would end the process. The statement in flight reports the loss, and the pool reconnects.
+  pool.on('error', () => {});
+  pool.on('connect', (client) => {
+    client.on('error', () => {});
+    links.set(client, linkTo(client, settings));
+  });
+  return { acquire: async () => links.get(await pool.connect()) as Link, close: () => pool.end() };
+}

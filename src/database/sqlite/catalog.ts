@@ -1,0 +1,62 @@
+import { sql } from 'kysely';
+import type { Table } from '../../model/model.js';
+import type { Catalog, StoredColumn, StoredTable } from '../../model/storage.js';
+import type { Domain } from '../../model/values.js';
+import type { AnyKysely } from '../dialect.js';
+import { affinityOf } from './codec.js';
+
+/** A declared type is only advice here, so any column may serve as any type. */
+const OTHER_DOMAINS: Domain[] = ['integer', 'text', 'decimal', 'float', 'boolean', 'date', 'datetime', 'json'];
+
+const same = (a: string, b: string) => a.toLowerCase() === b.toLowerCase();
+
+/** No pragma gives a column's collation. A compound select takes it from its first arm, where it can be tried out. */
+async function readCollation(
+  db: AnyKysely,
+  schema: string,
+  table: string,
+  column: string,
+): Promise<string | undefined> {
+  const { rows } = await sql<{ nocase: number; rtrim: number }>`
+    select x = 'A' as nocase, x = 'a ' as rtrim
+    from (select ${sql.id(column)} as x from ${sql.id(schema, table)} where 0 union all select 'a' limit 1)`.execute(
+    db,
+  );
+  return (['nocase', 'rtrim'] as const).find((name) => Number(rows[0]?.[name]) === 1);
+}
+
+async function readTable(
+  db: AnyKysely,
+  schema: string,
+  name: string,
+  isView: boolean,
+  mayCollate: boolean,
+): Promise<StoredTable> {
+  const { rows } = await sql<{ name: string; type: string; notnull: number; pk: number }>`
+    select name, type, "notnull", pk from pragma_table_xinfo(${name}, ${schema})`.execute(db);
+  const columns: StoredColumn[] = [];
+  for (const row of rows) {
+    const isWhole = affinityOf(row.type) === 'integer' || /^(num|dec)/i.test(row.type);
+    columns.push({
+      name: row.name,
+      native: row.type,
+      domains: [isWhole ? 'integer' : 'text', ...OTHER_DOMAINS],
+      nullable: !Number(row.notnull) && !Number(row.pk),
+      collation: mayCollate && !isWhole ? await readCollation(db, schema, name, row.name) : undefined,
+    });
+  }
+  return { isView, columns };
+}
+
+export async function readSqliteCatalog(db: AnyKysely, tables: readonly Table[]): Promise<Catalog> {
+  const { rows } = await sql<{ schema: string; name: string; type: string; plain: number }>`
+    select l.schema, l.name, l.type, l.schema = 'main' and m.type = 'table' and m.sql not like '%collate%' as plain
+    from pragma_table_list as l left join sqlite_schema as m on m.name = l.name
+    where l.name not like 'sqlite!_%' escape '!'`.execute(db);
+  const stored = new Map<Table, StoredTable>();
+  for (const table of tables) {
+    const row = rows.find(({ schema, name }) => same(name, table.sqlName) && same(schema, table.sqlSchema ?? schema));
+    if (row) stored.set(table, await readTable(db, row.schema, row.name, row.type === 'view', !Number(row.plain)));
+  }
+  return { tableNames: rows.map((row) => row.name), find: (table) => stored.get(table), sameColumnName: same };
+}

@@ -1,0 +1,36 @@
+import { SqliteAdapter, SqliteIntrospector, SqliteQueryCompiler } from 'kysely';
+import { messageOf } from '../../errors.js';
+import type { Dialect, Failure } from '../dialect.js';
+import { codeOf } from '../failures.js';
+import { readSqliteCatalog } from './catalog.js';
+import { sqliteCodec } from './codec.js';
+import { sqliteFunctions } from './functions.js';
+
+const FAILURES: [RegExp, Failure][] = [
+  [/^SQLITE_CONSTRAINT_(UNIQUE|PRIMARYKEY|ROWID)/, 'unique'],
+  [/^SQLITE_CONSTRAINT_FOREIGNKEY/, 'foreignKey'],
+  [/^SQLITE_CONSTRAINT_NOTNULL/, 'notNull'],
+  [/^SQLITE_(CONSTRAINT_DATATYPE|MISMATCH|TOOBIG)/, 'badValue'],
+  [/^SQLITE_CONSTRAINT/, 'check'],
+  [/^SQLITE_BUSY_SNAPSHOT/, 'conflict'],
+  [/^SQLITE_(BUSY|LOCKED|IOERR|FULL|CANTOPEN|READONLY|NOMEM)/, 'unavailable'],
+];
+
+const TOO_COMPLEX =
+  /tree is too large|too many (SQL variables|columns|terms)|stack overflow|recursion limit|pattern too complex/i;
+
+export const sqlite: Dialect = {
+  name: 'sqlite',
+  kysely: {
+    createAdapter: () => new SqliteAdapter(),
+    createQueryCompiler: () => new SqliteQueryCompiler(),
+    createIntrospector: (db) => new SqliteIntrospector(db),
+  },
+  begin: ['begin immediate'],
+  ...sqliteCodec,
+  ...sqliteFunctions,
+  readCatalog: readSqliteCatalog,
+  classify: (error) =>
+    FAILURES.find(([code]) => code.test(codeOf(error)))?.[1] ??
+    (TOO_COMPLEX.test(messageOf(error)) ? 'tooComplex' : undefined),
+};

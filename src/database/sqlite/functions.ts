@@ -1,0 +1,85 @@
+import { sql } from 'kysely';
+import type { Functions, Sql } from '../dialect.js';
+import { anyCasePattern } from '../patterns.js';
+import { asTime } from './codec.js';
+
+const quoteGlob = (text: string) => text.replace(/[[*?]/g, '[$&]');
+
+/** SQLite's LIKE ignores the case of ASCII letters, so the pattern is turned into one for GLOB. */
+function likeAsGlob(pattern: Sql, mark: string | undefined): Sql {
+  // Noncharacters keep the escaped ones out of the way meanwhile.
+  const [self, percent, underscore] = ['\ufdd0', '\ufdd1', '\ufdd2'];
+  const hide = mark
+    ? [
+        [mark + mark, self],
+        [`${mark}%`, percent],
+        [`${mark}_`, underscore],
+        [mark, ''],
+      ]
+    : [];
+  const restore = mark
+    ? [
+        [self, quoteGlob(mark)],
+        [percent, '%'],
+        [underscore, '_'],
+      ]
+    : [];
+  const steps = [...hide, ['[', '[[]'], ['*', '[*]'], ['?', '[?]'], ['%', '*'], ['_', '?'], ...restore];
+  return steps.reduce((text, [from, to]) => sql`replace(${text}, ${from}, ${to})`, pattern);
+}
+
+/** Decimals are floats here, so a computed one is rounded to keep 0.1 + 0.2 equal to 0.3. */
+const DECIMAL_PLACES = sql.lit(10);
+
+export const sqliteFunctions: Functions = {
+  orderTerm(value, descending, nullable) {
+    const nulls = descending ? ' nulls first' : ' nulls last';
+    return sql`${value}${sql.raw((descending ? ' desc' : '') + (nullable ? nulls : ''))}`;
+  },
+  matches(value, text, { fromStart, toEnd, anyCase }) {
+    const pattern = text.map(
+      (plain) =>
+        (fromStart ? '' : '*') + (anyCase ? anyCasePattern(plain, quoteGlob) : quoteGlob(plain)) + (toEnd ? '' : '*'),
+    );
+    return sql`${value} glob ${pattern}`;
+  },
+  like: (value, pattern, mark) => sql`${value} glob ${likeAsGlob(pattern, mark)}`,
+  contains: (value, part) => sql`instr(${value}, ${part}) > 0`,
+  concat: (parts) => sql`(${sql.join(parts, sql` || `)})`,
+  substring: (value, start, length) => sql`substr(${value}, ${start}, ${length})`,
+  arithmetic(operator, left, right, type) {
+    const result = operator === '/' ? sql`(${left} * 1.0 / ${right})` : sql`(${left} ${sql.raw(operator)} ${right})`;
+    return type.domain === 'decimal' ? sql`round(${result}, ${DECIMAL_PLACES})` : result;
+  },
+  round: (value, places) => sql`round(${value}, ${sql.lit(places)})`,
+  convert: (value, _from, to) => (to.domain === 'text' ? sql`cast(${value} as text)` : asTime(value, to)),
+  dateAdd: (value, unit, count, type) => asTime(value, type, sql`${count} || ${sql.lit(` ${unit}s`)}`, sql`'floor'`),
+  periodStart(value, period, type) {
+    const monthsInto = (length: number) => sql`-((strftime('%m', ${value}) - 1) % ${sql.lit(length)}) || ' months'`;
+    switch (period) {
+      case 'MINUTE':
+        return sql`strftime('%Y-%m-%dT%H:%M:00.000Z', ${value})`;
+      case 'HOUR':
+        return sql`strftime('%Y-%m-%dT%H:00:00.000Z', ${value})`;
+      case 'WEEK':
+        return asTime(value, type, sql`'start of day', '-6 days', 'weekday 1'`);
+      case 'QUARTER':
+      case 'HALFYEAR':
+        return asTime(value, type, sql`'start of month'`, monthsInto(period === 'QUARTER' ? 3 : 6));
+      default:
+        return asTime(value, type, sql.lit(`start of ${period.toLowerCase()}`));
+    }
+  },
+  extreme: (name, value) => sql`${sql.raw(name)}(${value})`,
+  exactSum(value, type) {
+    if (type.domain === 'float') return sql`sum(${value})`;
+    if (type.domain === 'integer') return sql`cast(sum(${value}) as text)`;
+    // A float holds 15 decimal digits exactly. They are added up as integers, in which no error builds up.
+    const whole = sql`cast(${value} as integer)`;
+    const fraction = sql`cast(round(round(${value} - ${whole}, 15 - length(ltrim(${whole}, '-0'))) * 1e15) as integer)`;
+    return sql`sum(${whole}) || ' ' || sum(${fraction} / 100000000) || 'e-7 ' || sum(${fraction} % 100000000) || 'e-15'`;
+  },
+  // SQLite would take the first of several rows. A malformed JSON path is the one way to raise an error in a query.
+  single: (query) =>
+    sql`(select iif(json_extract('0', iif(count(*) > 1, 'a subquery used as a value gave several rows', '$')), null, min("_0")) from (${query}))`,
+};

@@ -1,0 +1,36 @@
+import { DatabaseFailure } from './failures.js';
+
+/** Gives one holder at a time the use of something, in the order of asking. */
+export class Turns {
+  private isTaken = false;
+  private readonly waiting = new Set<() => void>();
+
+  constructor(private readonly waitMs: number) {}
+
+  async take(): Promise<void> {
+    if (!this.isTaken) {
+      this.isTaken = true;
+      return;
+    }
+    await new Promise<void>((resolve, reject) => {
+      const start = () => {
+        clearTimeout(timer);
+        resolve();
+      };
+      const timer = setTimeout(() => {
+        this.waiting.delete(start);
+        reject(new DatabaseFailure('unavailable', new Error('Timed out waiting for the connection.')));
+      }, this.waitMs);
+      this.waiting.add(start);
+    });
+  }
+
+  pass(): void {
+    const [next] = this.waiting;
+    if (!next) this.isTaken = false;
+    else {
+      this.waiting.delete(next);
+      next();
+    }
+  }
+}

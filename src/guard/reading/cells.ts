@@ -1,0 +1,64 @@
+import { sql } from 'kysely';
+import { decode } from '../../database/decode.js';
+import type { Sql } from '../../database/dialect.js';
+import { type ColumnField, type ListField, type PointerField, soleKey, type Table } from '../../model/model.js';
+import { coerce, type Value } from '../../model/values.js';
+import type { GuardedRow } from '../sql/guarded-row.js';
+import { and, onlyIf, type Predicate } from '../sql/predicate.js';
+import type { Cell, ReferenceLink } from './filter.js';
+
+/** Where a reference points. */
+export interface Pointer {
+  readonly table: Table;
+  readonly key: Value;
+}
+
+export type CellValue = Value | Pointer | null;
+
+/** Whether a cell holds a reference at all, and one of the wanted type. It leaves the column's own NULL aside. */
+export function isPresent(row: GuardedRow, { field, as }: Cell): Predicate {
+  if (field.kind === 'scalar') return true;
+  const { scope } = row;
+  const { column } = field;
+  const isNotEmpty =
+    field.empty === undefined || sql`${row.stored(column)} <> ${scope.constant(field.empty, column.type)}`;
+  if (field.kind === 'reference') return isNotEmpty;
+  const names = (as ? [as] : field.targets).map((table) => scope.constant(table.name, field.typeColumn.type));
+  return and(sql`${row.stored(field.typeColumn)} in (${sql.join(names)})`, isNotEmpty);
+}
+
+/** A cell's value for ordering, grouping and aggregating: NULL unless `readable`. */
+export function cellValue(row: GuardedRow, cell: Cell, readable: Predicate): Sql {
+  const { column } = cell.field;
+  const shown = and(readable, isPresent(row, cell));
+  return shown === true
+    ? row.stored(column)
+    : row.scope.dialect.collated(onlyIf(shown, row.stored(column)), column.type);
+}
+
+/** Whether `target` is the row that `row`'s reference points to. */
+export function pointsTo(row: GuardedRow, { cell }: Pick<ReferenceLink, 'cell'>, target: GuardedRow): Predicate {
+  const key = soleKey(target.table).column;
+  const { column } = cell.field;
+  return and(row.scope.sameKey(target.stored(key), key.type, row.stored(column), column.type), isPresent(row, cell));
+}
+
+/** The cell by which a list's rows point to the list's owner. */
+export const inverseCell = ({ inverse, table }: ListField): Cell => ({
+  field: inverse,
+  as: inverse.kind === 'composite' ? table : undefined,
+});
+
+export function pointerOf(field: PointerField, key: Value | null, typeName?: Value | null): Pointer | null {
+  if (key === null || key === field.empty) return null;
+  if (field.kind === 'reference') return { table: field.target, key };
+  const table = field.targets.find(({ name }) => name === typeName);
+  return table ? { table, key: coerce(key, soleKey(table).column.type) ?? key } : null;
+}
+
+/** Reads a cell from what was selected for its column or, for a composite reference, its two. */
+export function decodeCell(field: ColumnField, output: unknown, typeOutput?: unknown): CellValue {
+  if (output === null) return null;
+  const value = decode(output, field.column.type, field);
+  return field.kind === 'scalar' ? value : pointerOf(field, value, typeOutput as string | null);
+}

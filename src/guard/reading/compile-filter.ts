@@ -1,0 +1,97 @@
+import { sql } from 'kysely';
+import type { Sql } from '../../database/dialect.js';
+import { type Field, isPartList, type Table } from '../../model/model.js';
+import type { Value } from '../../model/values.js';
+import { GuardedRow } from '../sql/guarded-row.js';
+import { and, exists, not, notTrue, or, type Predicate } from '../sql/predicate.js';
+import { inverseCell, isPresent, pointsTo } from './cells.js';
+import { complement, type Filter } from './filter.js';
+
+/**
+ * - `masked`: as ALLOWED mode sees the data. Hidden rows are absent and hidden cells are NULL.
+ * - `unrestricted`: as it is stored, which is how ALL mode chooses rows.
+ * - `permitted`: true only where permitted data alone proves the unrestricted filter true. ALL mode checks each row by it.
+ */
+export type View = 'masked' | 'unrestricted' | 'permitted';
+
+/** A restricted row or cell that a statement depends on, to be named if ALL mode refuses. */
+export interface Touch {
+  readonly table: Table;
+  readonly field?: Field;
+}
+
+const COMPARISONS = { eq: ['=', '<>'], lt: ['<', '>='], lte: ['<=', '>'], gt: ['>', '<='], gte: ['>=', '<'] } as const;
+
+const PATTERNS = {
+  contains: { fromStart: false, toEnd: false, anyCase: false },
+  icontains: { fromStart: false, toEnd: false, anyCase: true },
+  startsWith: { fromStart: true, toEnd: false, anyCase: false },
+  endsWith: { fromStart: false, toEnd: true, anyCase: false },
+};
+
+/** Here a test's `value` is its position among the statement's arguments. */
+function comparison(row: GuardedRow, { cell, operator, value, negated }: Filter & { kind: 'test' }): Predicate {
+  const { scope } = row;
+  const { column } = cell.field;
+  const stored = row.stored(column);
+  const signed = (test: Sql) => (negated ? not(test) : test);
+  if (operator === 'in') return signed(scope.dialect.inList(stored, scope.argument(Number(value)), column.type));
+  if (operator in PATTERNS)
+    return signed(
+      scope.dialect.matches(stored, scope.argument(Number(value)), PATTERNS[operator as keyof typeof PATTERNS]),
+    );
+  const symbol = COMPARISONS[operator as keyof typeof COMPARISONS][negated ? 1 : 0];
+  return sql`${stored} ${sql.raw(symbol)} ${scope.dialect.bind(scope.argument<Value>(Number(value)), column.type)}`;
+}
+
+export class FilterCompiler {
+  readonly touched: Touch[] = [];
+
+  constructor(private readonly view: View) {}
+
+  readable(row: GuardedRow, field: Field): Predicate {
+    return this.restricted(() => row.readable(field), { table: row.table, field });
+  }
+
+  visible(row: GuardedRow): Predicate {
+    return this.restricted(() => row.visible, { table: row.table });
+  }
+
+  private restricted(predicate: () => Predicate, touch: Touch): Predicate {
+    const result = this.view === 'unrestricted' || predicate();
+    if (result !== true) this.touched.push(touch);
+    return result;
+  }
+
+  compile(filter: Filter, row: GuardedRow): Predicate {
+    if ('filters' in filter)
+      return (filter.kind === 'and' ? and : or)(...filter.filters.map((each) => this.compile(each, row)));
+    if (filter.kind === 'related') return this.related(filter, row);
+    const { cell } = filter;
+    const readable = this.readable(row, cell.field);
+    const present = isPresent(row, cell);
+    if (filter.kind === 'test') return and(readable, present, comparison(row, filter));
+    const stored = row.stored(cell.field.column);
+    if (filter.negated) return and(readable, present, sql`${stored} is not null`);
+    const isNull = or(sql`${stored} is null`, notTrue(present));
+    return this.view === 'masked' ? or(notTrue(readable), isNull) : and(readable, isNull);
+  }
+
+  private related({ link, filter, negated }: Filter & { kind: 'related' }, row: GuardedRow): Predicate {
+    const other = new GuardedRow(row.scope, link.kind === 'list' ? link.list.inverse.table : link.target);
+    const linked =
+      link.kind === 'list' ? pointsTo(other, { cell: inverseCell(link.list) }, row) : pointsTo(row, link, other);
+    const ownCell = link.kind === 'reference' ? link.cell.field : isPartList(link.list) && link.list;
+    const isOpen = !ownCell || this.readable(row, ownCell);
+    const permitted = and(this.visible(other), link.kind === 'reference' || this.readable(other, link.list.inverse));
+    if (negated && this.view === 'permitted') {
+      // That no row matches is proved only where every related row is permitted, and is proved not to match.
+      return and(
+        isOpen,
+        not(exists(other.from, and(linked, notTrue(and(permitted, this.compile(complement(filter), other)))))),
+      );
+    }
+    const some = exists(other.from, and(linked, permitted, this.compile(filter, other)));
+    return negated ? or(notTrue(isOpen), not(some)) : and(isOpen, some);
+  }
+}

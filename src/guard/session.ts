@@ -1,0 +1,137 @@
+import type { Connection, Database } from '../database/connection.js';
+import type { AnyKysely } from '../database/dialect.js';
+import { unrestrictedKysely } from '../database/kysely-bridge.js';
+import { fillSlots } from '../database/slot.js';
+import type { AccessRules, Parameter, Role } from '../language/roles.js';
+import type { Limits } from '../limits.js';
+import type { Model } from '../model/model.js';
+import { coerce } from '../model/values.js';
+import type { Claims } from '../policy/claims.js';
+import type { Audience, Holder } from '../policy/policy.js';
+import { ParameterNotSet, SessionParameters } from '../policy/session-parameters.js';
+import { foldName } from '../source/names.js';
+import { sessionQueryRequest } from './session-queries.js';
+import type { StatementRequest } from './statement.js';
+import type { StatementCache } from './statement-cache.js';
+
+/** Who is asking, as their token says. */
+export interface Caller {
+  readonly claims: Claims;
+  readonly roles: readonly string[];
+}
+
+export interface SessionHookInput extends Caller {
+  /** Reads with no rights check. */
+  readonly db: AnyKysely;
+}
+
+/** Sets the parameters that have no source in the role files: a function for each, or one that returns them all. */
+export type SessionHook =
+  | Readonly<Record<string, (input: SessionHookInput) => unknown>>
+  | ((input: SessionHookInput) => Readonly<Record<string, unknown>> | Promise<Readonly<Record<string, unknown>>>);
+
+/** What every session of one loaded project shares. */
+export interface GuardSetup {
+  readonly database: Database;
+  readonly model: Model;
+  readonly limits: Limits;
+  readonly rules: AccessRules;
+  readonly statements: StatementCache;
+  readonly sessionHook?: SessionHook;
+}
+
+export const entryNamed = <T>(entries: Readonly<Record<string, T>> | undefined, name: string) =>
+  Object.entries(entries ?? {}).find(([key]) => foldName(key) === foldName(name))?.[1];
+
+/** One caller for the length of one request. Every statement runs through here, under the caller's policy. */
+export class Session {
+  readonly parameters: SessionParameters;
+  private held: readonly Role[] = [];
+  private rolesKey = '';
+  private hook: { values?: Promise<Readonly<Record<string, unknown>>> } = {};
+
+  private constructor(
+    readonly setup: GuardSetup,
+    readonly claims: Claims,
+    readonly connection: Connection,
+    shared?: SessionParameters,
+  ) {
+    const fetch = (parameter: Parameter) => this.fetchParameter(parameter);
+    this.parameters = shared?.fetchingBy(fetch) ?? new SessionParameters(setup.rules.parameters, claims, fetch);
+  }
+
+  static async open(setup: GuardSetup, caller: Caller): Promise<Session> {
+    const session = new Session(setup, caller.claims, setup.database);
+    session.hold(caller.roles);
+    if (setup.rules.assignments) session.hold([...caller.roles, ...(await session.assignedRoles())]);
+    return session;
+  }
+
+  /** The same caller, with the same parameter values, on another connection. */
+  on(connection: Connection): Session {
+    if (connection === this.connection) return this;
+    const session = new Session(this.setup, this.claims, connection, this.parameters);
+    return Object.assign(session, { held: this.held, rolesKey: this.rolesKey, hook: this.hook });
+  }
+
+  hasRight(name: string): boolean {
+    return this.held.some((role) => role.rights.get(name));
+  }
+
+  /** The caller's roles that the project knows, by name. */
+  get roles(): string[] {
+    return this.held.map((role) => role.name);
+  }
+
+  holder(audience: Audience): Holder {
+    return { roles: this.held, mandatory: this.setup.rules.mandatory, audience };
+  }
+
+  async run<Result>(request: StatementRequest<Result>, audience: Audience): Promise<Result> {
+    const { parameters } = this;
+    const { args } = request;
+    const holderKey = audience === 'privileged' ? audience : `${audience} ${this.rolesKey}`;
+    // Every value is bound before the statement runs, so a missing parameter stops it here.
+    const [statement, values] = await parameters.settle(() => {
+      const compiled = this.setup.statements.get(request, this.holder(audience), holderKey, parameters);
+      return [compiled, fillSlots(compiled.parameters, { args, parameters })] as const;
+    });
+    const { rows } = await this.connection.query({ text: statement.text, name: statement.name, values });
+    return statement.read(rows, args);
+  }
+
+  /** Sorted, so that the order in a token changes nothing. */
+  private hold(names: readonly string[]): void {
+    this.held = [...new Set(names)].sort().flatMap((name) => this.setup.rules.roles.get(name) ?? []);
+    this.rolesKey = this.roles.join();
+  }
+
+  private async assignedRoles(): Promise<string[]> {
+    const { assignments } = this.setup.rules;
+    if (!assignments || this.claims.sub === undefined) return [];
+    const { key, value: query } = await this.parameters.settle(() => assignments.choose(this.parameters));
+    const subjectType = query?.[0].columns[0]?.type;
+    const subject = subjectType && coerce(this.claims.sub, { ...subjectType, scalar: 'ID' });
+    if (!query || subject === undefined) return [];
+    const names = await this.run(sessionQueryRequest(`assignments ${key}`, query, subject), 'privileged');
+    return names.filter((name) => typeof name === 'string');
+  }
+
+  private async fetchParameter({ name, source, isList }: Parameter): Promise<unknown> {
+    if (source.kind !== 'query') return this.callHook(name);
+    const { key, value: query } = await this.parameters.settle(() => source.query.choose(this.parameters));
+    if (!query) throw new ParameterNotSet(name, 'its query is not valid for this session');
+    const values = await this.run(sessionQueryRequest(`&${name} ${key}`, query), 'privileged');
+    if (isList) return values.filter((value) => value !== null);
+    if (values.length > 1) throw new ParameterNotSet(name, 'its query gave several rows');
+    return values[0];
+  }
+
+  private async callHook(name: string): Promise<unknown> {
+    const { sessionHook } = this.setup;
+    const input = { claims: this.claims, roles: this.roles, db: unrestrictedKysely(this.connection) };
+    if (typeof sessionHook !== 'function') return entryNamed(sessionHook, name)?.(input);
+    this.hook.values ??= (async () => sessionHook(input))();
+    return entryNamed(await this.hook.values, name);
+  }
+}

@@ -1,0 +1,178 @@
+import { sql } from 'kysely';
+import type { Sql } from '../../database/dialect.js';
+import { Slot } from '../../database/slot.js';
+import type { Bound, BoundNode, QuerySource, TableSource } from '../../language/bound.js';
+import type { Period } from '../../language/text/keywords.js';
+import { soleKey, type Table } from '../../model/model.js';
+import { typeOf } from '../../model/values.js';
+import { compileQuery } from './compile-query.js';
+import { GuardedRow } from './guarded-row.js';
+import { and, asSql, exists, not, or, type Predicate } from './predicate.js';
+import type { Aliased, StatementScope } from './statement-scope.js';
+
+const PERIODS: Record<Period, ['second' | 'day' | 'month', number]> = {
+  SECOND: ['second', 1],
+  MINUTE: ['second', 60],
+  HOUR: ['second', 3600],
+  DAY: ['day', 1],
+  WEEK: ['day', 7],
+  MONTH: ['month', 1],
+  QUARTER: ['month', 3],
+  HALFYEAR: ['month', 6],
+  YEAR: ['month', 12],
+};
+
+type Follow = BoundNode<'follow'>;
+
+/** The operands whose being NULL keeps a test from holding. */
+function strictOperands(node: Bound): readonly Bound[] {
+  if (node.kind === 'compare' || node.kind === 'like' || node.kind === 'contains') return [node.left, node.right];
+  return node.kind === 'in' || node.kind === 'inParameter' ? [node.operand] : [node];
+}
+
+/** Turns one bound condition or query into SQL. Tables in it are read with no rights check. */
+export class ConditionCompiler {
+  readonly sources = new Map<TableSource | QuerySource, Aliased>();
+  private readonly joined = new Map<Follow, Sql>();
+
+  constructor(readonly scope: StatementScope) {}
+
+  /** For a WHERE or an ON, where false and unknown are alike. */
+  test(node: Bound): Predicate {
+    if (node.kind === 'constant') return node.value === true;
+    if (node.kind === 'and' || node.kind === 'or')
+      return (node.kind === 'and' ? and : or)(...node.operands.map((operand) => this.test(operand)));
+    if (node.kind === 'readable') return this.readable(node);
+    const follow = strictOperands(node).find(
+      (operand): operand is Follow => operand.kind === 'follow' && !this.joined.has(operand),
+    );
+    return follow ? this.asSemiJoin(follow, () => this.test(node)) : this.value(node);
+  }
+
+  /** As EXISTS a dot can be planned from either end, where a scalar subquery runs once for each row. */
+  private asSemiJoin(follow: Follow, test: () => Predicate): Predicate {
+    const join = () => {
+      const target = this.scope.unrestricted(follow.table);
+      const link = this.hasKey(target, follow.table, follow.key);
+      this.joined.set(follow, this.scope.column(target, follow.column));
+      const predicate = exists(target.from, and(link, test()));
+      this.joined.delete(follow);
+      return predicate;
+    };
+    return follow.key.kind === 'follow' && !this.joined.has(follow.key) ? this.asSemiJoin(follow.key, join) : join();
+  }
+
+  private hasKey(row: Aliased, table: Table, key: Bound): Sql {
+    const { column } = soleKey(table);
+    return this.scope.sameKey(this.scope.column(row, column), column.type, this.value(key), key.type);
+  }
+
+  private readable({ table, key }: BoundNode<'readable'>): Predicate {
+    const target = new GuardedRow(this.scope, table);
+    return exists(target.from, and(this.hasKey(target, table, key), target.visible));
+  }
+
+  private aliasOf(source: TableSource | QuerySource): Aliased {
+    const aliased = this.sources.get(source);
+    if (!aliased) throw new Error('A condition reads a source that is not in scope.');
+    return aliased;
+  }
+
+  private follow(node: Follow): Sql {
+    const { scope } = this;
+    const target = scope.unrestricted(node.table);
+    const value = sql`(select ${scope.column(target, node.column)} from ${target.from} where ${this.hasKey(target, node.table, node.key)})`;
+    return scope.dialect.collated(value, node.type);
+  }
+
+  private aggregate({ name, distinct, operand, type }: BoundNode<'aggregate'>): Sql {
+    const { dialect } = this.scope;
+    if (!operand) return sql`count(*)`;
+    if (name === 'MIN' || name === 'MAX')
+      return dialect.extreme(name === 'MIN' ? 'min' : 'max', this.value(operand), type);
+    const call = sql`${sql.raw(name.toLowerCase())}(${sql.raw(distinct ? 'distinct ' : '')}${this.value(operand)})`;
+    // As arithmetic, a decimal total gets the dialect's care for exactness.
+    return type.domain === 'decimal' ? dialect.arithmetic('+', call, sql`0`, type) : call;
+  }
+
+  /** Always safe to use as an operand. */
+  value(node: Bound): Sql {
+    const { scope } = this;
+    const { dialect } = scope;
+    const value = (operand: Bound) => this.value(operand);
+    const list = (operands: readonly Bound[]) => sql.join(operands.map(value));
+    switch (node.kind) {
+      case 'constant':
+        return scope.constant(node.value, node.type);
+      case 'parameter':
+        return dialect.bind(new Slot(({ parameters }) => parameters.one(node.name, node.type)), node.type);
+      case 'column':
+        return scope.column(this.aliasOf(node.source), node.column);
+      case 'output':
+        return sql.id(this.aliasOf(node.source).alias, `_${node.index}`);
+      case 'follow':
+        return this.joined.get(node) ?? this.follow(node);
+      case 'and':
+      case 'or':
+        return asSql((node.kind === 'and' ? and : or)(...node.operands.map(value)));
+      case 'not':
+        return asSql(not(value(node.operand)));
+      case 'isNull':
+        return sql`(${value(node.operand)} is null)`;
+      case 'compare':
+        return sql`(${value(node.left)} ${sql.raw(node.operator)} ${value(node.right)})`;
+      case 'in':
+        return sql`(${value(node.operand)} in (${list(node.values)}))`;
+      case 'inParameter':
+        return sql`(${dialect.inList(value(node.operand), new Slot(({ parameters }) => parameters.list(node.name, node.elementType)), node.elementType)})`;
+      case 'inQuery':
+        return sql`((${list(node.operands)}) in (${compileQuery(node.query, this)}))`;
+      case 'exists':
+        return sql`(exists (${compileQuery(node.query, this)}))`;
+      case 'scalar': {
+        const [select, another] = node.query;
+        const query = compileQuery(node.query, this);
+        const hasOneRow = !another && (select.isTotal || !select.from || (select.top ?? 2) <= 1);
+        return dialect.collated(hasOneRow ? sql`(${query})` : dialect.single(query), node.type);
+      }
+      case 'case': {
+        const branches = node.branches.map(
+          ({ when, result }) => sql`when ${asSql(this.test(when))} then ${value(result)}`,
+        );
+        return dialect.collated(sql`(case ${sql.join(branches, sql` `)} else ${value(node.otherwise)} end)`, node.type);
+      }
+      case 'coalesce':
+        return dialect.collated(sql`coalesce(${list(node.operands)})`, node.type);
+      case 'concat':
+        return dialect.concat(node.operands.map(value));
+      case 'substring':
+        return dialect.substring(...(node.operands.map(value) as [Sql, Sql, Sql]));
+      case 'contains':
+        return sql`(${dialect.contains(value(node.left), value(node.right))})`;
+      case 'like':
+        return sql`(${dialect.like(value(node.left), value(node.right), node.escape)})`;
+      case 'isWord':
+        return sql`(${dialect.matches(value(node.operand), Slot.of(node.word), { fromStart: true, toEnd: true, anyCase: true })})`;
+      case 'convert':
+        return dialect.convert(value(node.operand), node.operand.type, node.type);
+      case 'arithmetic':
+        return dialect.arithmetic(node.operator, value(node.left), value(node.right), node.type);
+      case 'round':
+        return dialect.round(value(node.operand), node.places);
+      case 'dateAdd': {
+        const [unit, factor] = PERIODS[node.period];
+        const count =
+          factor === 1
+            ? value(node.count)
+            : dialect.arithmetic('*', value(node.count), sql.lit(factor), typeOf('BigInt'));
+        return dialect.dateAdd(value(node.operand), unit, count, node.type);
+      }
+      case 'periodStart':
+        return dialect.periodStart(value(node.operand), node.period, node.type);
+      case 'aggregate':
+        return this.aggregate(node);
+      case 'readable':
+        return asSql(this.readable(node));
+    }
+  }
+}

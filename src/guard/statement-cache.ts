@@ -1,0 +1,107 @@
+import { LRUCache } from 'lru-cache';
+import type { Database } from '../database/connection.js';
+import type { AnyKysely } from '../database/dialect.js';
+import { unrestrictedKysely } from '../database/kysely-bridge.js';
+import { type BoundRestriction, isConstant } from '../language/bound.js';
+import type { ParameterValues } from '../language/evaluate.js';
+import type { Variant, Variants } from '../language/variants.js';
+import type { Condition } from '../policy/condition.js';
+import { type Holder, Policy } from '../policy/policy.js';
+import { ParameterNotSet } from '../policy/session-parameters.js';
+import type { Problem } from '../source/problems.js';
+import { StatementScope } from './sql/statement-scope.js';
+import type { Statement, StatementRequest } from './statement.js';
+
+type Outcome = Variant<BoundRestriction> | ParameterNotSet;
+
+/** How each `#If` came out while a statement was built, in the order in which they were met. */
+type Choices = Map<Variants<BoundRestriction>, string>;
+
+export interface CompiledStatement<Result> {
+  readonly text: string;
+  /** Given once the statement has run often enough to be worth preparing. */
+  name?: string;
+  /** With a `Slot` for each value that depends on the execution. */
+  readonly parameters: readonly unknown[];
+  readonly read: Statement<Result>['read'];
+}
+
+type Entry = CompiledStatement<unknown> & { readonly choices: Choices; uses: number };
+
+const CACHED_SHAPES = 2000;
+const CACHED_CHARACTERS = 2_000_000;
+const OUTCOMES_PER_SHAPE = 16;
+const USES_BEFORE_PREPARING = 3;
+
+/** Shared by all caches, since a reloaded project keeps its connections. */
+let lastName = 0;
+
+function choose(restriction: Variants<BoundRestriction>, parameters: ParameterValues): Outcome {
+  try {
+    return restriction.choose(parameters);
+  } catch (error) {
+    if (error instanceof ParameterNotSet) return error;
+    throw error;
+  }
+}
+
+const keyOf = (outcome: Outcome) => (outcome instanceof ParameterNotSet ? 'unset' : outcome.key);
+
+/** Compiled SQL by the request's shape, the caller's roles and the outcome of each `#If`. */
+export class StatementCache {
+  private readonly entries = new LRUCache<string, Entry[]>({
+    max: CACHED_SHAPES,
+    maxSize: CACHED_CHARACTERS,
+    sizeCalculation: (entries, key) => entries.reduce((size, entry) => size + entry.text.length, key.length),
+  });
+
+  readonly compiler: AnyKysely;
+
+  constructor(
+    private readonly database: Database,
+    private readonly onInvalidBranch: (problem: Problem) => void,
+  ) {
+    this.compiler = unrestrictedKysely(database);
+  }
+
+  /** `holderKey` is the same for holders with the same roles and audience. */
+  get<Result>(
+    request: StatementRequest<Result>,
+    holder: Holder,
+    holderKey: string,
+    parameters: ParameterValues,
+  ): CompiledStatement<Result> {
+    const key = `${holderKey}|${request.shape}`;
+    const entries = this.entries.get(key) ?? [];
+    let entry = entries.find(({ choices }) =>
+      [...choices].every(([restriction, chosen]) => keyOf(choose(restriction, parameters)) === chosen),
+    );
+    if (!entry) {
+      const choices: Choices = new Map();
+      const { sql, read } = request.build(this.newScope(holder, parameters, choices));
+      const compiled = sql.compile(this.compiler);
+      entry = { text: compiled.sql, parameters: compiled.parameters, read, choices, uses: 0 };
+      this.entries.set(key, [entry, ...entries].slice(0, OUTCOMES_PER_SHAPE));
+    }
+    if (++entry.uses === USES_BEFORE_PREPARING) entry.name = `rowgate_${++lastName}`;
+    return entry as CompiledStatement<Result>;
+  }
+
+  newScope(holder: Holder, parameters: ParameterValues, choices: Choices = new Map()): StatementScope {
+    const conditionOf = (variants: Variants<BoundRestriction>): Condition => {
+      const outcome = choose(variants, parameters);
+      if (!variants.fixed) choices.set(variants, keyOf(outcome));
+      if (outcome instanceof ParameterNotSet) return { kind: 'unset', key: outcome.message, error: outcome };
+      const restriction = outcome.value;
+      if (!restriction) {
+        for (const problem of outcome.problems) this.onInvalidBranch(problem);
+        return false;
+      }
+      const { condition, fingerprint } = restriction;
+      return condition.kind === 'constant'
+        ? isConstant(condition, true)
+        : { kind: 'restriction', key: fingerprint, restriction };
+    };
+    return new StatementScope(this.database.dialect, new Policy(holder, conditionOf));
+  }
+}

@@ -1,0 +1,104 @@
+import { RowgateError } from '../errors.js';
+import type { ParameterValues } from '../language/evaluate.js';
+import type { AccessRules, Parameter } from '../language/roles.js';
+import { coerce, expectation, type Value, type ValueType } from '../model/values.js';
+import { type Claims, readClaim } from './claims.js';
+
+export class ParameterNotSet extends RowgateError {
+  constructor(name: string, cause: string) {
+    super('SESSION_PARAMETER_NOT_SET', `The session parameter "${name}" is not set: ${cause}.`, { parameter: name });
+  }
+}
+
+/** Thrown by a read of a parameter that is still being fetched. `settle` waits for it and tries again. */
+class Pending {
+  constructor(readonly fetched: Promise<void>) {}
+}
+
+type State = { readonly values: readonly Value[] } | { readonly error: unknown } | Pending;
+
+/** Fetches a parameter that comes from a query or from the session hook. */
+export type FetchParameter = (parameter: Parameter) => Promise<unknown>;
+
+function describeSource({ source }: Parameter): string {
+  if (source.kind === 'claim') return `the claim "${source.path}"`;
+  return source.kind === 'query' ? "its query's result" : "the session hook's value";
+}
+
+/** One request's parameters. Each is evaluated when it is first needed, and only once. */
+export class SessionParameters implements ParameterValues {
+  constructor(
+    private readonly declared: AccessRules['parameters'],
+    private readonly claims: Claims,
+    private readonly fetch: FetchParameter,
+    private readonly states = new Map<string, State>(),
+    private readonly now = new Date(),
+  ) {}
+
+  /** The same values, with those that are still missing fetched in another way. */
+  fetchingBy(fetch: FetchParameter): SessionParameters {
+    return new SessionParameters(this.declared, this.claims, fetch, this.states, this.now);
+  }
+
+  one(name: string, type: ValueType): Value {
+    return this.list(name, type)[0] as Value;
+  }
+
+  list(name: string, type: ValueType): readonly Value[] {
+    const parameter = this.declared.get(name);
+    if (!parameter) throw new Error(`There is no session parameter "${name}".`);
+    const state = this.states.get(parameter.name) ?? this.start(parameter);
+    this.states.set(parameter.name, state);
+    if (state instanceof Pending) throw state;
+    if ('error' in state) throw state.error;
+    return type.domain === parameter.type.domain && type.enum === parameter.type.enum
+      ? state.values
+      : this.fit(parameter, state.values, type);
+  }
+
+  /** Runs a step that reads parameters, again after each one that it has to wait for. The step must have no effects. */
+  async settle<T>(step: () => T): Promise<T> {
+    for (;;) {
+      try {
+        return step();
+      } catch (thrown) {
+        if (!(thrown instanceof Pending)) throw thrown;
+        await thrown.fetched;
+      }
+    }
+  }
+
+  private start(parameter: Parameter): State {
+    const { source, name } = parameter;
+    if (source.kind === 'claim') return this.accept(parameter, readClaim(this.claims, source.path));
+    if (source.kind === 'now') return this.accept(parameter, this.now);
+    const fetched = this.fetch(parameter).then(
+      (value) => void this.states.set(name, this.accept(parameter, value)),
+      (error) => void this.states.set(name, { error }),
+    );
+    return new Pending(fetched);
+  }
+
+  private accept(parameter: Parameter, value: unknown): State {
+    try {
+      if (value === undefined || value === null)
+        throw new ParameterNotSet(parameter.name, `${describeSource(parameter)} is missing`);
+      if (parameter.isList && !Array.isArray(value))
+        throw new ParameterNotSet(parameter.name, `${describeSource(parameter)} must be a list`);
+      return { values: this.fit(parameter, parameter.isList ? (value as unknown[]) : [value], parameter.type) };
+    } catch (error) {
+      return { error };
+    }
+  }
+
+  private fit(parameter: Parameter, inputs: readonly unknown[], type: ValueType): Value[] {
+    return inputs.map((input) => {
+      const value = coerce(input, type);
+      if (value !== undefined) return value;
+      throw new ParameterNotSet(
+        parameter.name,
+        `${parameter.isList ? 'each element of ' : ''}${describeSource(parameter)} must be ${expectation(type)}`,
+      );
+    });
+  }
+}
