@@ -1,0 +1,45 @@
+import { createHash } from 'node:crypto';
+import type { Tuple } from '../../database/dialect.js';
+import { badInput } from '../../errors.js';
+import { describeOrder, type OrderTerm } from '../../guard/reading/order.js';
+import type { Table } from '../../model/model.js';
+import { coerce } from '../../model/values.js';
+
+function parseCursor(cursor: string): unknown {
+  try {
+    return JSON.parse(Buffer.from(cursor, 'base64url').toString());
+  } catch {
+    return undefined;
+  }
+}
+
+/** A cursor holds a row's sort values as its reader saw them, so it needs no signature: a forged one is just another filter. */
+export class Cursors {
+  private readonly fingerprint: string;
+
+  constructor(
+    table: Table,
+    private readonly order: readonly OrderTerm[],
+  ) {
+    this.fingerprint = createHash('sha256')
+      .update(`${table.name} ${describeOrder(order)}`)
+      .digest('base64url')
+      .slice(0, 6);
+  }
+
+  encode(position: Tuple): string {
+    return Buffer.from(JSON.stringify([this.fingerprint, ...position])).toString('base64url');
+  }
+
+  decode(name: string, cursor: string): Tuple {
+    const parsed = parseCursor(cursor);
+    const [fingerprint, ...inputs] = Array.isArray(parsed) ? parsed : [];
+    const values = this.order.map(({ cell }, index) =>
+      inputs[index] === null ? null : coerce(inputs[index], { ...cell.field.column.type, enum: undefined }),
+    );
+    if (fingerprint !== this.fingerprint || inputs.length !== values.length || values.includes(undefined)) {
+      throw badInput(`"${name}" is not a cursor of this list with this "orderBy".`);
+    }
+    return values as Tuple;
+  }
+}

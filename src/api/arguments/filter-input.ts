@@ -1,0 +1,165 @@
+import { type FieldNode, Kind, type ValueNode } from 'graphql';
+import { badInput, limitExceeded } from '../../errors.js';
+import {
+  type Cell,
+  complement,
+  EVERY_ROW,
+  type Filter,
+  junction,
+  type Operator,
+  through,
+} from '../../guard/reading/filter.js';
+import type { Limits } from '../../limits.js';
+import type { CompositeField, Field, KeyField, ListField, Table } from '../../model/model.js';
+import { type Arguments, valueFor } from './values.js';
+
+/** A pattern grows fourfold when case is spelt out, and databases refuse long ones. */
+const PATTERN_LENGTH = 1000;
+const PATTERNS = ['contains', 'startsWith', 'endsWith', 'icontains'];
+const NEGATIVE_OPERATORS: Record<string, Operator> = { ne: 'eq', notIn: 'in' };
+
+interface Position {
+  readonly path: string;
+  readonly depth: number;
+  /** Under an odd number of `not`. */
+  readonly negated: boolean;
+}
+
+const into = ({ path, depth, negated }: Position, step: string): Position => ({
+  path: `${path}.${step}`,
+  depth: depth + 1,
+  negated,
+});
+
+/** `negated` turns each AND into an OR, and each OR into an AND. */
+const combine = (word: 'and' | 'or', { negated }: Position, filters: Filter[]) =>
+  junction((word === 'and') === negated ? 'or' : 'and', filters);
+
+class FilterReader {
+  private size = 0;
+
+  constructor(
+    private readonly limits: Limits,
+    private readonly isForWrite: boolean,
+  ) {}
+
+  row(table: Table, input: unknown, at: Position, mayBeEmpty = !this.isForWrite): Filter {
+    return this.each(input, at, mayBeEmpty, (name, value) => {
+      if (name === 'not') return this.row(table, value, { ...into(at, name), negated: !at.negated }, false);
+      if (name === 'isNull') return this.isNull({ field: table.key[0] as KeyField }, value, at);
+      if (name !== 'and' && name !== 'or')
+        return this.field(table.fieldNames.get(name) as Field, value, into(at, name));
+      const inputs = value as unknown[];
+      if (inputs.length === 0 && this.isForWrite)
+        throw badInput(`"${at.path}.${name}" is empty. A bulk write's filter may not have empty parts.`);
+      return combine(
+        name,
+        at,
+        inputs.map((each) => this.row(table, each, this.counted(into(at, name)))),
+      );
+    });
+  }
+
+  private counted(at: Position): Position {
+    const { filterDepth, filterSize } = this.limits;
+    if (at.depth > filterDepth) throw limitExceeded(`"where" nests past the limit of ${filterDepth} levels.`);
+    if (++this.size > filterSize)
+      throw limitExceeded(`"where" has more than the limit of ${filterSize} conditions. For many values, use "in".`);
+    return at;
+  }
+
+  private each(
+    input: unknown,
+    at: Position,
+    mayBeEmpty: boolean,
+    read: (name: string, value: unknown) => Filter,
+  ): Filter {
+    const entries = Object.entries(input as Arguments);
+    if (entries.length === 0 && !mayBeEmpty)
+      throw badInput(`"${at.path}" is empty. Give it a condition, or leave it out.`);
+    const filters = entries.map(([name, value]) => {
+      if (value === null) throw badInput(`"${at.path}.${name}" is null. To test for NULL, use "isNull".`);
+      this.counted(at);
+      return read(name, value);
+    });
+    return combine('and', at, filters);
+  }
+
+  private isNull(cell: Cell, wanted: unknown, { negated }: Position): Filter {
+    return { kind: 'null', cell, negated: wanted === negated };
+  }
+
+  private field(field: Field, input: unknown, at: Position): Filter {
+    if (field.kind === 'reference')
+      return through(
+        { kind: 'reference', cell: { field }, target: field.target },
+        this.row(field.target, input, at, false),
+      );
+    return this.each(input, at, false, (name, value) => {
+      if (field.kind === 'list') return this.quantified(field, name, value, at);
+      if (name === 'isNull') return this.isNull({ field }, value, at);
+      return field.kind === 'composite' ? this.member(field, name, value, at) : this.test(field, name, value, at);
+    });
+  }
+
+  private test(field: KeyField, name: string, input: unknown, at: Position): Filter {
+    const cell = { field };
+    const operator = NEGATIVE_OPERATORS[name] ?? (name as Operator);
+    const negated = name in NEGATIVE_OPERATORS !== at.negated;
+    if (Array.isArray(input)) {
+      if (input.length === 0) return junction(negated ? 'and' : 'or', []);
+      return { kind: 'test', cell, operator, negated, value: input.map((each) => valueFor(field, each)) };
+    }
+    if (PATTERNS.includes(name) && String(input).length > PATTERN_LENGTH) {
+      throw limitExceeded(`"${at.path}.${name}" is longer than the limit of ${PATTERN_LENGTH} characters.`);
+    }
+    return { kind: 'test', cell, operator, negated, value: valueFor(field, input) };
+  }
+
+  private member(field: CompositeField, name: string, input: unknown, at: Position): Filter {
+    const target = field.targets.find((table) => table.name === name) as Table;
+    const cell = { field, as: target };
+    return combine('and', at, [
+      this.isNull(cell, false, at),
+      through({ kind: 'reference', cell, target }, this.row(target, input, into(at, name), true)),
+    ]);
+  }
+
+  private quantified(list: ListField, word: string, input: unknown, at: Position): Filter {
+    const filter = this.row(list.inverse.table, input, { ...into(at, word), negated: false }, word !== 'every');
+    return {
+      kind: 'related',
+      link: { kind: 'list', list },
+      filter: word === 'every' ? complement(filter) : filter,
+      negated: (word !== 'some') !== at.negated,
+    };
+  }
+}
+
+/** GraphQL drops an input field whose variable was not sent, which would widen the filter without a word. */
+function checkVariablesSent(value: ValueNode, variables: Arguments): void {
+  if (value.kind === Kind.VARIABLE && !Object.hasOwn(variables, value.name.value)) {
+    throw badInput(`The variable "$${value.name.value}" is used inside "where", but was not sent.`);
+  }
+  if (value.kind === Kind.LIST) for (const each of value.values) checkVariablesSent(each, variables);
+  if (value.kind === Kind.OBJECT) for (const each of value.fields) checkVariablesSent(each.value, variables);
+}
+
+export interface FilterSource {
+  readonly args: Arguments;
+  readonly nodes: readonly FieldNode[];
+  readonly variables: Arguments;
+}
+
+/** The `where` argument of a field. */
+export function filterFrom(
+  table: Table,
+  { args, nodes, variables }: FilterSource,
+  limits: Limits,
+  isForWrite = false,
+): Filter {
+  if (args.where === undefined || args.where === null) return EVERY_ROW;
+  for (const { name, value } of nodes.flatMap((node) => node.arguments ?? []))
+    if (name.value === 'where') checkVariablesSent(value, variables);
+  return new FilterReader(limits, isForWrite).row(table, args.where, { path: 'where', depth: 1, negated: false });
+}

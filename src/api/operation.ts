@@ -1,0 +1,44 @@
+import type { GraphQLResolveInfo } from 'graphql';
+import type { Mode } from '../guard/reading/row-set.js';
+import type { Session } from '../guard/session.js';
+import type { Limits } from '../limits.js';
+import type { Audience } from '../policy/policy.js';
+import type { Arguments } from './arguments/values.js';
+import { Reader } from './reading/reader.js';
+import { RowLoaders } from './reading/row-loaders.js';
+
+/** One run of one GraphQL operation. Nothing in it is shared with another request. */
+export class Operation {
+  readonly limits: Limits;
+  readonly reader: Reader;
+  readonly loaders: RowLoaders;
+
+  constructor(
+    readonly session: Session,
+    readonly audience: Audience,
+    readonly mode: Mode,
+  ) {
+    this.limits = session.setup.limits;
+    this.reader = new Reader(session, audience, mode);
+    this.loaders = new RowLoaders(this.reader, this.limits);
+  }
+}
+
+const OPERATION = Symbol('operation');
+
+export interface OperationContext {
+  readonly [OPERATION]: Operation;
+}
+
+/** The server's own context stays beneath, for custom resolvers. */
+export const contextFor = (operation: Operation, base: object): OperationContext =>
+  Object.create(base, { [OPERATION]: { value: operation } });
+
+export const operationOf = (context: OperationContext) => context[OPERATION];
+
+export type GeneratedResolver = (
+  parent: unknown,
+  args: Arguments,
+  context: OperationContext,
+  info: GraphQLResolveInfo,
+) => unknown;

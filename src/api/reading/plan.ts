@@ -1,0 +1,150 @@
+import type { FieldNode } from 'graphql';
+import type { Filter } from '../../guard/reading/filter.js';
+import type { Page, Projection } from '../../guard/reading/rows.js';
+import type { Measure } from '../../guard/reading/totals.js';
+import type { Limits } from '../../limits.js';
+import {
+  type ColumnField,
+  cellsOf,
+  type Field,
+  isColumnField,
+  isKeyField,
+  isPartList,
+  type ListField,
+  type PointerField,
+  type ScalarField,
+  type Table,
+  targetsOf,
+} from '../../model/model.js';
+import { type FilterSource, filterFrom } from '../arguments/filter-input.js';
+import { orderFrom } from '../arguments/order-input.js';
+import { offsetFrom, pageSizeFrom } from '../arguments/values.js';
+import { DEFAULT_PAGE_SIZE } from '../schema/read-types.js';
+import { type QueryInfo, type Selected, selectedOn } from './selection.js';
+
+export interface ListPlan {
+  readonly filter: Filter;
+  readonly page: Omit<Page, 'atMost'>;
+  readonly rows: RowPlan;
+}
+
+export interface TotalsPlan {
+  readonly filter: Filter;
+  readonly measures: readonly Measure[];
+}
+
+/** `copies` is how many times the relation appears in each row of the answer. */
+export type Relation = { readonly copies: number } & (
+  | { readonly kind: 'pointer'; readonly field: PointerField; readonly targets: readonly RowPlan[] }
+  | ({ readonly kind: 'list'; readonly list: ListField } & ListPlan)
+  | ({ readonly kind: 'totals'; readonly list: ListField } & TotalsPlan)
+);
+
+/** What to read for a selection on a table type. It is made, and its arguments checked, before any statement runs. */
+export interface RowPlan {
+  readonly table: Table;
+  readonly projection: Projection;
+  readonly relations: readonly Relation[];
+  /** The position among `relations` of each field that selects one. */
+  readonly positions: ReadonlyMap<FieldNode, number>;
+  /** Nothing but the key, `__typename` and the `_` fields is selected. */
+  readonly isBare: boolean;
+  /** Nothing but the key and `__typename` is selected, which a reference can answer by itself. */
+  readonly isKeyOnly: boolean;
+  readonly showsDisplay: boolean;
+  readonly width: number;
+}
+
+const MEASURES = { sum: 'Totals', avg: 'Totals', min: 'Extremes', max: 'Extremes' };
+const META_FIELDS = ['_notFound', '_display', '_hidden', '_can'];
+
+const listBehind = (table: Table, name: string) =>
+  table.fields.find((field): field is ListField => field.kind === 'list' && `${field.name}Aggregate` === name);
+
+export class Planner {
+  constructor(
+    private readonly info: QueryInfo,
+    private readonly limits: Limits,
+  ) {}
+
+  rows(table: Table, nodes: readonly FieldNode[]): RowPlan {
+    const selection = selectedOn(table.name, nodes, this.info).filter(({ name }) => name !== '__typename');
+    const [cells, demanded, probes] = [new Set<ColumnField>(), new Set<Field>(), new Set<Field>()];
+    const relations: Relation[] = [];
+    const positions = new Map<FieldNode, number>();
+    const meta = new Set<string>();
+    let isBare = true;
+    for (const selected of selection) {
+      if (META_FIELDS.includes(selected.name)) {
+        meta.add(selected.name);
+        continue;
+      }
+      const field = table.fields.find(({ name }) => name === selected.name) ?? listBehind(table, selected.name);
+      isBare &&= field !== undefined && isKeyField(field);
+      if (!field) {
+        // A custom resolver may use any column of its row, and must know which are hidden.
+        for (const each of table.fields.filter(isColumnField)) for (const set of [cells, probes]) set.add(each);
+        continue;
+      }
+      if (isColumnField(field)) cells.add(field);
+      if (isColumnField(field) || isPartList(field)) demanded.add(field);
+      if (field.kind === 'scalar') continue;
+      for (const node of selected.nodes) positions.set(node, relations.length);
+      relations.push(this.relation(field, selected));
+    }
+    if (meta.has('_display') && table.display) cells.add(table.display);
+    const projection: Projection = {
+      cells: [...cells],
+      demanded: [...demanded],
+      probes: cellsOf(table).filter((field) => meta.has('_hidden') || probes.has(field)),
+      rights: meta.has('_can') ? ['update', 'delete'] : [],
+    };
+    const width = selection.reduce((sum, { responseKeys }) => sum + responseKeys.size, 0);
+    return {
+      table,
+      projection,
+      relations,
+      positions,
+      isBare,
+      isKeyOnly: isBare && meta.size === 0,
+      showsDisplay: meta.has('_display'),
+      width,
+    };
+  }
+
+  list(table: Table, source: FilterSource): ListPlan {
+    const { args, nodes } = source;
+    return {
+      filter: filterFrom(table, source, this.limits),
+      page: {
+        order: orderFrom(table, args.orderBy, this.limits),
+        first: pageSizeFrom('first', args.first, DEFAULT_PAGE_SIZE, this.limits),
+        offset: offsetFrom(args.offset),
+      },
+      rows: this.rows(table, nodes),
+    };
+  }
+
+  totals(table: Table, type: 'Aggregate' | 'Group', source: FilterSource): TotalsPlan {
+    const measures = selectedOn(table.name + type, source.nodes, this.info).flatMap(({ name, nodes: uses }) => {
+      if (!Object.hasOwn(MEASURES, name)) return [];
+      const kind = name as Measure['kind'];
+      const fields = selectedOn(table.name + MEASURES[kind], uses, this.info).flatMap(
+        (each) => table.fieldNames.get(each.name) ?? [],
+      );
+      return fields.map((field) => ({ kind, field: field as ScalarField }));
+    });
+    return { filter: filterFrom(table, source, this.limits), measures };
+  }
+
+  private relation(field: PointerField | ListField, selected: Selected): Relation {
+    const { name, nodes, responseKeys } = selected;
+    const copies = responseKeys.size;
+    if (field.kind !== 'list')
+      return { kind: 'pointer', copies, field, targets: targetsOf(field).map((target) => this.rows(target, nodes)) };
+    const child = field.inverse.table;
+    return name === field.name
+      ? { kind: 'list', copies, list: field, ...this.list(child, selected) }
+      : { kind: 'totals', copies, list: field, ...this.totals(child, 'Aggregate', selected) };
+  }
+}

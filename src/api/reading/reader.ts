@@ -1,0 +1,167 @@
+import type { Tuple } from '../../database/dialect.js';
+import { limitExceeded, noRight } from '../../errors.js';
+import type { Pointer } from '../../guard/reading/cells.js';
+import { EVERY_ROW } from '../../guard/reading/filter.js';
+import type { Mode, RowSet } from '../../guard/reading/row-set.js';
+import { type RowsQuery, type RowsResult, rowsRequest } from '../../guard/reading/rows.js';
+import { type Totals, type TotalsQuery, totalsRequest } from '../../guard/reading/totals.js';
+import type { Session } from '../../guard/session.js';
+import type { Table } from '../../model/model.js';
+import { type Audience, grants } from '../../policy/policy.js';
+import type { ListPlan, Relation, RowPlan } from './plan.js';
+import { Row } from './row.js';
+import { totalsResult } from './totals-result.js';
+
+/** A wide row counts once for each so many fields, so that aliases can't multiply an answer past the limit. */
+const FIELDS_PER_ROW = 25;
+
+/** Waits for all, so that no statement outlives its request, and fails with the first error in the query's order. */
+export async function allInOrder<T>(promises: readonly Promise<T>[]): Promise<T[]> {
+  if (promises.length === 1) return [await (promises[0] as Promise<T>)];
+  const outcomes = await Promise.allSettled(promises);
+  return outcomes.map((outcome) => {
+    if (outcome.status === 'rejected') throw outcome.reason;
+    return outcome.value;
+  });
+}
+
+/** A row to read by its key, and how many times it appears in the answer. */
+export interface Wanted {
+  readonly key: Tuple;
+  weight: number;
+}
+
+/** Reads what plans ask for: one statement for each relation, however many rows there are. */
+export class Reader {
+  private rowsLeft: number;
+
+  constructor(
+    private readonly session: Session,
+    private readonly audience: Audience,
+    private readonly mode: Mode,
+  ) {
+    this.rowsLeft = session.setup.limits.rows;
+  }
+
+  requireRight(table: Table): void {
+    if (!grants(this.session.holder(this.audience), table, 'read')) throw noRight('read', table.name);
+  }
+
+  charge(rows: number): void {
+    this.rowsLeft -= rows;
+    if (this.rowsLeft < 0)
+      throw limitExceeded(
+        `The answer would hold more than the limit of ${this.session.setup.limits.rows} rows. Ask for smaller pages.`,
+      );
+  }
+
+  fetch(query: Omit<RowsQuery, 'mode'>, mode = this.mode): Promise<RowsResult> {
+    return this.session.run(rowsRequest({ ...query, mode }), this.audience);
+  }
+
+  totals(query: Omit<TotalsQuery, 'mode'>): Promise<Totals[]> {
+    return this.session.run(totalsRequest({ ...query, mode: this.mode }), this.audience);
+  }
+
+  /** Null where the row is missing or hidden. */
+  async one(plan: RowPlan, key: Tuple): Promise<Row | null> {
+    const {
+      rows: [found],
+    } = await this.fetch({ table: plan.table, filter: EVERY_ROW, among: { keys: [key] }, projection: plan.projection });
+    return found ? ((await this.complete(plan, [new Row(plan, found.key, found, 1)]))[0] as Row) : null;
+  }
+
+  /** A placeholder for each row that is missing or hidden. */
+  async referenced(plan: RowPlan, wanted: readonly Wanted[]): Promise<Row[]> {
+    const found: (RowsResult['rows'][number] | undefined)[] = [];
+    if (!plan.isKeyOnly && wanted.length > 0) {
+      const query = {
+        table: plan.table,
+        filter: EVERY_ROW,
+        among: { keys: wanted.map(({ key }) => key) },
+        projection: plan.projection,
+      };
+      for (const values of (await this.fetch(query, plan.isBare ? 'ALLOWED' : this.mode)).rows)
+        found[values.owner] = values;
+    }
+    return this.complete(
+      plan,
+      wanted.map(({ key, weight }, index) => new Row(plan, key, found[index], weight)),
+    );
+  }
+
+  /** `weightOf` tells how many times the rows of each owner appear. */
+  async list(
+    { filter, page, rows: plan }: ListPlan,
+    among?: RowSet['among'],
+    weightOf = (_owner: number) => 1,
+  ): Promise<{ rows: Row[]; hasMore: boolean }> {
+    const atMost = Math.max(this.rowsLeft, 0) + 1;
+    const { rows, hasMore } = await this.fetch({
+      table: plan.table,
+      filter,
+      among,
+      projection: plan.projection,
+      page: { ...page, atMost },
+    });
+    return {
+      rows: await this.complete(
+        plan,
+        rows.map((values) => new Row(plan, values.key, values, weightOf(values.owner))),
+      ),
+      hasMore,
+    };
+  }
+
+  private async complete(plan: RowPlan, rows: Row[]): Promise<Row[]> {
+    this.charge(rows.reduce((sum, row) => sum + row._weight, 0) * Math.ceil(Math.max(plan.width, 1) / FIELDS_PER_ROW));
+    if (rows.length > 0 && plan.relations.length > 0)
+      await allInOrder(plan.relations.map((relation, position) => this.relate(plan, rows, relation, position)));
+    return rows;
+  }
+
+  private async relate(plan: RowPlan, rows: readonly Row[], relation: Relation, position: number): Promise<void> {
+    if (relation.kind === 'pointer') {
+      const cell = plan.projection.cells.indexOf(relation.field);
+      await allInOrder(relation.targets.map((target) => this.follow(rows, cell, target, relation.copies, position)));
+      return;
+    }
+    const owners = rows.filter((row) => !row._notFound);
+    const among = { keys: owners.map((row) => row._key), list: relation.list };
+    for (const row of rows)
+      row._related[position] = relation.kind === 'list' ? [] : totalsResult(relation.measures, undefined);
+    if (owners.length === 0) return;
+    const ownerAt = (index: number) => owners[index] as Row;
+    if (relation.kind === 'list') {
+      const { rows: listed } = await this.list(relation, among, (owner) => ownerAt(owner)._weight * relation.copies);
+      for (const row of listed) (ownerAt(row._values?.owner ?? 0)._related[position] as Row[]).push(row);
+    } else {
+      const { list, filter, measures } = relation;
+      this.charge(owners.reduce((sum, row) => sum + row._weight, 0) * relation.copies);
+      for (const totals of await this.totals({ table: list.inverse.table, filter, measures, among }))
+        ownerAt(totals.owner)._related[position] = totalsResult(measures, totals);
+    }
+  }
+
+  /** Reads each row of `target`'s type that the cell points to, once. */
+  private async follow(
+    rows: readonly Row[],
+    cell: number,
+    target: RowPlan,
+    copies: number,
+    position: number,
+  ): Promise<void> {
+    const wanted: Wanted[] = [];
+    const indexes = new Map<Pointer['key'], number>();
+    const referring = rows.filter((row) => (row._cells[cell] as Pointer | null)?.table === target.table);
+    const keyOf = (row: Row) => (row._cells[cell] as Pointer).key;
+    for (const row of referring) {
+      const key = keyOf(row);
+      const index = indexes.get(key) ?? wanted.push({ key: [key], weight: 0 }) - 1;
+      indexes.set(key, index);
+      (wanted[index] as Wanted).weight += row._weight * copies;
+    }
+    const targets = await this.referenced(target, wanted);
+    for (const row of referring) row._related[position] = targets[indexes.get(keyOf(row)) as number];
+  }
+}

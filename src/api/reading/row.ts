@@ -1,0 +1,63 @@
+import type { Tuple } from '../../database/dialect.js';
+import { type CellValue, pointerOf } from '../../guard/reading/cells.js';
+import type { GuardedValues } from '../../guard/reading/rows.js';
+import type { ColumnField, KeyField } from '../../model/model.js';
+import { present, type Value } from '../../model/values.js';
+import type { RowPlan } from './plan.js';
+
+const NONE: readonly never[] = [];
+
+/**
+ * A row of an answer. Its scalar fields are plain properties, which GraphQL reads with no resolver. No field
+ * of the team's starts with `_`, so the other properties can't clash with them.
+ */
+export class Row {
+  [field: string]: unknown;
+  /** By position among the plan's relations. */
+  readonly _related: unknown[] = [];
+  /** In the order of the plan's cells. */
+  readonly _cells: readonly CellValue[];
+
+  /** Without `_values` it is a placeholder. `_weight` is how many times it appears in the answer. */
+  constructor(
+    readonly _plan: RowPlan,
+    readonly _key: Tuple,
+    readonly _values: GuardedValues | undefined,
+    readonly _weight: number,
+  ) {
+    const { cells } = _plan.projection;
+    this._cells = _values?.cells ?? cells.map((field) => this._keyCell(field));
+    for (const [index, field] of cells.entries()) {
+      if (field.kind === 'scalar') this[field.name] = present(this._cells[index] as Value | null, field.column.type);
+    }
+  }
+
+  private _keyCell(field: ColumnField): CellValue {
+    const value = this._key[this._plan.table.key.indexOf(field as KeyField)] ?? null;
+    return field.kind === 'scalar' ? value : pointerOf(field, value);
+  }
+
+  get __typename(): string {
+    return this._plan.table.name;
+  }
+
+  get _notFound(): boolean {
+    return this._values === undefined;
+  }
+
+  get _display(): string {
+    const { table, projection } = this._plan;
+    const name = `${table.name}:${this._key.join()}`;
+    if (this._notFound) return `<Object not found> (${name})`;
+    return String((table.display && this._cells[projection.cells.indexOf(table.display)]) ?? name);
+  }
+
+  get _hidden(): readonly string[] {
+    return this._values?.hidden.map((field) => field.name) ?? NONE;
+  }
+
+  get _can(): { update: boolean; delete: boolean } {
+    const rights = this._values?.rights ?? NONE;
+    return { update: rights.includes('update'), delete: rights.includes('delete') };
+  }
+}

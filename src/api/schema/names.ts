@@ -1,0 +1,33 @@
+import pluralize from 'pluralize';
+import type { Table } from '../../model/model.js';
+
+const upperFirst = (name: string) => name.charAt(0).toUpperCase() + name.slice(1);
+
+/** `SKU` gives `sku`, and `HTTPLog` gives `httpLog`. */
+const lowerFirst = (name: string) => name.replace(/^[A-Z]+(?![a-z]{2})|^[A-Z]/, (capitals) => capitals.toLowerCase());
+
+function pluralOf({ name, plural }: Table): string {
+  if (plural) return plural;
+  const regular = pluralize(lowerFirst(name));
+  return regular === lowerFirst(name) ? `all${upperFirst(name)}` : regular;
+}
+
+/** The generated root fields of a table. */
+export function rootNames(table: Table) {
+  const many = pluralOf(table);
+  const [One, Many] = [upperFirst(table.name), upperFirst(many)];
+  return {
+    one: lowerFirst(table.name),
+    many,
+    connection: `${many}Connection`,
+    aggregate: `${many}Aggregate`,
+    groups: `${many}Groups`,
+    create: `create${One}`,
+    createMany: `create${Many}`,
+    upsert: `upsert${One}`,
+    update: `update${One}`,
+    updateMany: `update${Many}`,
+    delete: `delete${One}`,
+    deleteMany: `delete${Many}`,
+  };
+}

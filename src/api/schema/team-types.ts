@@ -1,0 +1,64 @@
+import {
+  type DefinitionNode,
+  type FieldDefinitionNode,
+  type InterfaceTypeDefinitionNode,
+  Kind,
+  type ObjectTypeDefinitionNode,
+  parse,
+  visit,
+} from 'graphql';
+import { directiveNames } from '../../model/directives.js';
+import { isListNode } from '../../model/fields.js';
+import { isKeyField, type Model, type Table } from '../../model/model.js';
+import { withoutNonNull } from '../../model/sdl.js';
+import { listArguments } from './read-types.js';
+
+function fieldFromSdl(sdl: string): FieldDefinitionNode {
+  const [type] = parse(`type T { ${sdl} }`, { noLocation: true }).definitions as ObjectTypeDefinitionNode[];
+  return type?.fields?.[0] as FieldDefinitionNode;
+}
+
+/** Any cell can be hidden and any row can be a placeholder, so only lists and keys are sure to have a value. */
+function servedField(node: FieldDefinitionNode, table: Table, pageSize: number): FieldDefinitionNode {
+  const field = table.fields.find(({ name }) => name === node.name.value);
+  if (field?.kind === 'list') {
+    const child = field.inverse.table;
+    const { type, arguments: args } = fieldFromSdl(`f(${listArguments(child, pageSize)}): [${child.name}!]!`);
+    return { ...node, type, arguments: args };
+  }
+  if (!field && isListNode(node)) return node;
+  const type = withoutNonNull(node.type);
+  const isSure = field && isKeyField(field) && (field.kind === 'scalar' || field.empty === undefined);
+  return { ...node, type: isSure ? { kind: Kind.NON_NULL_TYPE, type } : type };
+}
+
+/** An interface can promise no more than the types that implement it. */
+function servedInterface(
+  node: InterfaceTypeDefinitionNode,
+  types: readonly DefinitionNode[],
+): InterfaceTypeDefinitionNode {
+  const implementations = types
+    .filter((type) => type.kind === Kind.OBJECT_TYPE_DEFINITION)
+    .filter((type) => type.interfaces?.some(({ name }) => name.value === node.name.value))
+    .flatMap((type) => type.fields ?? []);
+  const mayBeNull = ({ name }: FieldDefinitionNode) =>
+    implementations.some((field) => field.name.value === name.value && field.type.kind !== Kind.NON_NULL_TYPE);
+  return {
+    ...node,
+    fields: node.fields?.map((field) => (mayBeNull(field) ? { ...field, type: withoutNonNull(field.type) } : field)),
+  };
+}
+
+/** The team's definitions as they are served: without the directives that describe storage. */
+export function servedTeamTypes({ document, tables }: Model, pageSize: number): DefinitionNode[] {
+  const byName = new Map(tables.map((table) => [table.name, table]));
+  const stripped = visit(document, {
+    Directive: (node) => (directiveNames.includes(node.name.value) ? null : undefined),
+  });
+  const types = stripped.definitions.map((node) => {
+    if (node.kind !== Kind.OBJECT_TYPE_DEFINITION) return node;
+    const table = byName.get(node.name.value);
+    return table ? { ...node, fields: node.fields?.map((field) => servedField(field, table, pageSize)) } : node;
+  });
+  return types.map((node) => (node.kind === Kind.INTERFACE_TYPE_DEFINITION ? servedInterface(node, types) : node));
+}

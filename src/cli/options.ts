@@ -1,0 +1,46 @@
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import type { Caller } from '../guard/session.js';
+import type { Claims } from '../policy/claims.js';
+
+/** A failure whose message says everything, so no stack is printed. */
+export class CommandError extends Error {}
+
+export const dirOption = () => new Option('--dir <dir>', "the project's folder").default('.');
+
+export const portOption = (port: number) =>
+  new Option('--port <port>', '0 picks a free one').default(port).argParser((text) => {
+    if (!/^\d{1,5}$/.test(text) || Number(text) > 65535)
+      throw new InvalidArgumentError('Expected a number from 0 to 65535.');
+    return Number(text);
+  });
+
+export const withExample = (command: Command, ...examples: string[]) =>
+  command.addHelpText('after', `\nExample:\n${examples.map((example) => `  ${example}`).join('\n')}`);
+
+export interface CallerOptions {
+  readonly sub?: string;
+  readonly role?: string[];
+  readonly claims?: Claims;
+}
+
+function parseClaims(text: string): Claims {
+  try {
+    const claims = JSON.parse(text);
+    if (typeof claims === 'object' && claims !== null && !Array.isArray(claims)) return claims;
+  } catch {}
+  throw new InvalidArgumentError('Expected a JSON object, such as \'{"country":"France"}\'.');
+}
+
+export const withCallerOptions = (command: Command) =>
+  command
+    .option('--sub <subject>', "the user's id")
+    .option('--role <names>', 'a role; repeat it, or separate names with commas', (text, earlier: string[] = []) => [
+      ...earlier,
+      ...text.split(',').map((name) => name.trim()),
+    ])
+    .option('--claims <json>', 'more claims, as a JSON object', parseClaims);
+
+export const callerFrom = ({ sub, role = [], claims }: CallerOptions): Caller => ({
+  claims: { ...(sub === undefined ? {} : { sub }), ...claims },
+  roles: role,
+});

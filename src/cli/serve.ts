@@ -1,0 +1,37 @@
+import { Command } from 'commander';
+import { messageOf } from '../errors.js';
+import { openProject } from '../project/open-project.js';
+import { gatewayFor } from '../server/gateway.js';
+import { listen } from '../server/listen.js';
+import { checkAuth } from '../server/token-keys.js';
+import { formatProblem } from '../source/problems.js';
+import { CommandError, dirOption, portOption, withExample } from './options.js';
+
+interface ServeOptions {
+  readonly dir: string;
+  readonly host: string;
+  readonly port: number;
+}
+
+async function serve({ dir, host, port }: ServeOptions): Promise<void> {
+  const opened = await openProject({ dir }, checkAuth);
+  for (const warning of opened.warnings) console.error(`${formatProblem(warning)}\n`);
+  const gateway = gatewayFor(opened);
+  try {
+    const { origin } = await listen(gateway, host, port);
+    console.log(`Rowgate is serving ${origin}/graphql`);
+  } catch (error) {
+    await gateway.dispose();
+    throw new CommandError(`Can't listen on ${host}:${port}: ${messageOf(error)}`);
+  }
+}
+
+export const serveCommand = withExample(
+  new Command('serve'),
+  'DATABASE_URL=sqlite:shop.db ROWGATE_JWT_SECRET=… rowgate serve --port 4000',
+)
+  .description("Serve the project's GraphQL API.")
+  .addOption(dirOption())
+  .option('--host <host>', 'the address to listen on', '127.0.0.1')
+  .addOption(portOption(4000))
+  .action(serve);

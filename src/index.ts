@@ -1,0 +1,3 @@
+export { type Config, defineConfig } from './project/config.js';
+export { createGateway, type Gateway, type GatewayOptions } from './server/gateway.js';
+export { ProjectError } from './source/problems.js';

@@ -1,0 +1,80 @@
+import { z } from 'zod';
+import type { AnyKysely } from '../database/dialect.js';
+import { DATABASE_URL } from '../database/open-database.js';
+import type { SessionHook } from '../guard/session.js';
+import { DEFAULT_LIMITS, type Limits } from '../limits.js';
+
+const SECRET_BYTES = 32;
+
+const text = z.string().min(1);
+const count = z
+  .int()
+  .positive()
+  .max(2 ** 31 - 1);
+const isKysely = (value: unknown) => typeof (value as AnyKysely | undefined)?.withoutPlugins === 'function';
+const isFunction = (value: unknown) => typeof value === 'function';
+const isObject = (value: unknown): value is object =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);
+
+const database = z.custom<string | AnyKysely>(
+  (value) => (typeof value === 'string' ? DATABASE_URL.test(value) : isKysely(value)),
+  'Expected "sqlite:PATH", a "postgres://" URL, or a Kysely instance',
+);
+
+const auth = z.strictObject({
+  /** For HS256 tokens. Also from `ROWGATE_JWT_SECRET`. */
+  secret: z
+    .string()
+    .refine(
+      (secret) => Buffer.byteLength(secret) >= SECRET_BYTES,
+      `Expected at least ${SECRET_BYTES} bytes. "openssl rand -base64 32" makes one`,
+    ),
+  /** An RSA, EC or Ed25519 key, or a certificate, in PEM. */
+  publicKey: text,
+  jwksUrl: z.url({ protocol: /^https?$/ }),
+  issuer: z.union([text, z.array(text).min(1)]),
+  audience: z.union([text, z.array(text).min(1)]),
+  /** `roles` by default. May be a path into nested claims. */
+  rolesClaim: text,
+  /** The role of requests without a token. Without it they get 401. */
+  anonymousRole: text,
+});
+
+const pool = z.strictObject({ size: count, waitMs: count, preparedStatements: z.boolean() });
+
+const limits = z.strictObject(
+  Object.fromEntries(Object.keys(DEFAULT_LIMITS).map((name) => [name, count])) as Record<keyof Limits, typeof count>,
+);
+
+const mode = z.enum(['ALLOWED', 'ALL']);
+
+export const configSchema = z
+  .strictObject({
+    /** A URL, or the team's own Kysely. Also from `DATABASE_URL`. */
+    database,
+    pool: pool.partial(),
+    /** The modes offered, the default first. */
+    modes: z.tuple([mode], mode),
+    auth: auth.partial(),
+    limits: limits.partial(),
+    /** The origins whose pages may call the gateway. None by default. */
+    cors: z.strictObject({ origins: z.array(text).min(1), headers: z.array(text).optional() }),
+    /** `false` turns GraphiQL off. `examples` open as its tabs. */
+    graphiql: z.union([z.boolean(), z.strictObject({ examples: z.array(text) })]),
+    logLevel: z.enum(['debug', 'info', 'warn', 'error', 'silent']),
+    session: z.custom<SessionHook>(
+      (hook) => isFunction(hook) || (isObject(hook) && Object.values(hook).every(isFunction)),
+      'Expected a function, or an object of functions',
+    ),
+  })
+  .partial();
+
+export type Config = z.input<typeof configSchema>;
+
+/**
+ * Gives a config file its types.
+ *
+ * @example
+ * export default defineConfig({ modes: ['ALLOWED', 'ALL'], auth: { jwksUrl: 'https://id.example.com/keys' } });
+ */
+export const defineConfig = (config: Config): Config => config;

@@ -1,0 +1,73 @@
+import { join } from 'node:path';
+import type { GraphQLSchema } from 'graphql';
+import type { Logger } from 'pino';
+import { bindResolvers } from '../api/bind-resolvers.js';
+import type { ApiSetup } from '../api/execute.js';
+import { buildServedSchema } from '../api/schema/served-schema.js';
+import type { Database } from '../database/connection.js';
+import { unrestrictedKysely } from '../database/kysely-bridge.js';
+import { StatementCache } from '../guard/statement-cache.js';
+import { loadRoles } from '../language/load-roles.js';
+import { buildModel } from '../model/build-model.js';
+import { readDefinitions } from '../model/definitions.js';
+import type { Model } from '../model/model.js';
+import { attachStorage } from '../model/storage.js';
+import { formatProblem, type Problem, type Problems } from '../source/problems.js';
+import { checkSettings } from './check-settings.js';
+import { limitsOf, reportDatabaseError } from './connect.js';
+import { readSources } from './files.js';
+import type { Settings } from './settings.js';
+
+/** A schema and its roles, checked against the database and ready to serve. */
+export interface Project extends ApiSetup {
+  readonly schema: GraphQLSchema;
+}
+
+function loadModel(settings: Settings, problems: Problems): Model | undefined {
+  const files = readSources(join(settings.dir, 'schema'), '.graphql', problems);
+  const document = files && readDefinitions(files, problems);
+  // Only the config tells a custom field from a column.
+  if (!document || !settings.isComplete) return undefined;
+  const model = buildModel(document, () => false, problems);
+  if (model.tables.length === 0)
+    problems.error('The schema has no type marked "@table".', files[0] && { file: files[0], offset: 0 });
+  return model;
+}
+
+/** Records every problem that it can find. Gives a project only where there is no error at all. */
+export async function loadProject(
+  settings: Settings,
+  database: Database | undefined,
+  logger: Logger,
+  problems: Problems,
+): Promise<Project | undefined> {
+  const limits = limitsOf(settings);
+  const { failures } = problems;
+  const model = loadModel(settings, problems);
+  const schema =
+    model && problems.failures === failures ? buildServedSchema(model, limits.pageSize, problems) : undefined;
+  if (model && database) {
+    const catalog = await database.dialect
+      .readCatalog(unrestrictedKysely(database), model.tables)
+      .catch((error) => reportDatabaseError(error, problems));
+    if (catalog) attachStorage(model, catalog, problems);
+  }
+  const roleFiles = readSources(join(settings.dir, 'roles'), '.role', problems);
+  const rules = roleFiles && loadRoles(roleFiles, model, problems);
+  if (rules) checkSettings(settings, rules, problems);
+  if (!model || !schema || !rules || !database || problems.failures > 0) return undefined;
+
+  const onInvalidBranch = (problem: Problem) =>
+    logger.warn({ problem: formatProblem(problem) }, 'A request reached an invalid restriction, which denies');
+  const { modes = ['ALLOWED'], session: sessionHook } = settings.config;
+  return {
+    database,
+    model,
+    rules,
+    limits,
+    modes,
+    sessionHook,
+    statements: new StatementCache(database, onInvalidBranch),
+    schema: bindResolvers(schema, model),
+  };
+}

@@ -1,0 +1,35 @@
+import { type Logger, pino } from 'pino';
+import { type Problem, Problems, ProjectError } from '../source/problems.js';
+import { connect } from './connect.js';
+import { loadProject, type Project } from './load-project.js';
+import { loadSettings, type Options, type Settings } from './settings.js';
+
+export interface OpenProject {
+  readonly project: Project;
+  readonly settings: Settings;
+  readonly logger: Logger;
+  readonly warnings: readonly Problem[];
+}
+
+/**
+ * Loads the settings, connects, and loads the project, or throws a `ProjectError` with every problem.
+ * `checkMore` adds the caller's own checks of the settings to the same report.
+ */
+export async function openProject(
+  options: Options,
+  checkMore?: (settings: Settings, problems: Problems) => void,
+): Promise<OpenProject> {
+  const problems = new Problems();
+  const settings = await loadSettings(options, problems);
+  checkMore?.(settings, problems);
+  const logger = pino({ level: settings.config.logLevel ?? 'info' }, process.stderr);
+  const database = await connect(settings, problems);
+  try {
+    const project = await loadProject(settings, database, logger, problems);
+    if (!project) throw new ProjectError(problems.all);
+    return { project, settings, logger, warnings: problems.all };
+  } catch (error) {
+    await database?.close();
+    throw error;
+  }
+}

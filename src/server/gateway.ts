@@ -1,0 +1,64 @@
+import type { DocumentNode } from 'graphql';
+import { createYoga, type YogaServerInstance } from 'graphql-yoga';
+import { LRUCache } from 'lru-cache';
+import { type OpenProject, openProject } from '../project/open-project.js';
+import type { Options } from '../project/settings.js';
+import { formatProblem } from '../source/problems.js';
+import { gatewayPlugin } from './gateway-plugin.js';
+import { graphiqlOptions, renderGraphiQL } from './graphiql.js';
+import { checkAuth } from './token-keys.js';
+
+export type GatewayOptions = Options;
+
+/** A Yoga instance: a request handler for `node:http`, Express, Fastify and others. `dispose()` closes its database. */
+export type Gateway = YogaServerInstance<object, object>;
+
+/** Bounded by the length of the texts, since a parsed one takes about a hundred times its size. */
+const CACHED_QUERY_CHARACTERS = 200_000;
+
+const queryCache = <T extends object>() =>
+  new LRUCache<string, T>({
+    max: 1000,
+    maxSize: CACHED_QUERY_CHARACTERS,
+    sizeCalculation: (_, text) => text.length + 1,
+  });
+
+export function gatewayFor(opened: OpenProject): Gateway {
+  const { project, settings, logger } = opened;
+  const { cors, graphiql = true } = settings.config;
+  const log = (level: 'warn' | 'error') => (cause: unknown) => logger[level](cause);
+  return createYoga({
+    schema: project.schema,
+    plugins: [gatewayPlugin(opened)],
+    cors: cors
+      ? {
+          origin: cors.origins,
+          credentials: false,
+          methods: ['GET', 'POST'],
+          allowedHeaders: ['authorization', 'content-type', ...(cors.headers ?? [])],
+        }
+      : false,
+    graphiql: graphiql && graphiqlOptions(graphiql === true ? [] : graphiql.examples),
+    renderGraphiQL,
+    landingPage: false,
+    multipart: false,
+    // `publicErrors` masks, later and for every kind of error.
+    maskedErrors: false,
+    maxRequestBodySize: project.limits.bodyBytes,
+    parserAndValidationCache: { documentCache: queryCache<DocumentNode>(), errorCache: queryCache<Error>() },
+    logging: { debug() {}, info() {}, warn: log('warn'), error: log('error') },
+  });
+}
+
+/**
+ * Loads a project and serves it. Rejects with a `ProjectError` that lists every problem.
+ *
+ * @example
+ * const gateway = await createGateway({ dir: 'api', database: kysely });
+ * createServer(gateway).listen(4000);
+ */
+export async function createGateway(options: GatewayOptions = {}): Promise<Gateway> {
+  const opened = await openProject(options, checkAuth);
+  for (const warning of opened.warnings) opened.logger.warn(formatProblem(warning));
+  return gatewayFor(opened);
+}

@@ -1,0 +1,67 @@
+import { GraphQLError } from 'graphql';
+import type { Logger } from 'pino';
+import type { Limits } from '../limits.js';
+
+const REQUEST_FAULTS = [
+  'GRAPHQL_PARSE_FAILED',
+  'GRAPHQL_VALIDATION_FAILED',
+  'OPERATION_RESOLUTION_FAILURE',
+  'BAD_REQUEST',
+];
+
+/** One failed statement is an error at every row that waited for it. A few tell the caller as much as all. */
+const ERRORS_SHOWN = 20;
+
+function causeOf(error: unknown): unknown {
+  return error instanceof GraphQLError && error.originalError ? causeOf(error.originalError) : error;
+}
+
+function reworded(error: GraphQLError, message: string, extensions: Record<string, unknown>): GraphQLError {
+  return new GraphQLError(message, {
+    nodes: error.nodes,
+    source: error.source,
+    positions: error.positions,
+    path: error.path,
+    extensions,
+  });
+}
+
+/**
+ * Errors as a caller may see them: each with a code, and none with the text of an unexpected exception.
+ * `hasRun` is false where the request was refused before any resolver ran.
+ */
+export function publicErrors(
+  errors: readonly GraphQLError[],
+  hasRun: boolean,
+  limits: Limits,
+  logger: Logger,
+): GraphQLError[] {
+  return errors.slice(0, ERRORS_SHOWN).map((error) => {
+    const { extensions = {} } = error;
+    const cause = causeOf(error);
+    if (extensions.code === 'REQUEST_ENTITY_TOO_LARGE') {
+      return reworded(error, `The request's body is larger than the limit of ${limits.bodyBytes} bytes.`, {
+        ...extensions,
+        code: 'LIMIT_EXCEEDED',
+      });
+    }
+    if (
+      !hasRun &&
+      (REQUEST_FAULTS.includes(String(extensions.code)) || (!extensions.code && cause instanceof GraphQLError))
+    ) {
+      return reworded(error, error.message, {
+        code: 'BAD_USER_INPUT',
+        http: extensions.http ?? { status: 400, spec: true },
+      });
+    }
+    if (cause instanceof GraphQLError && !extensions.unexpected) {
+      if (extensions.code === 'UNAVAILABLE') logger.error({ err: cause.cause }, error.message);
+      return error;
+    }
+    logger.error({ err: cause, path: error.path }, 'Unexpected error');
+    return reworded(error, 'Unexpected error.', {
+      code: 'INTERNAL_SERVER_ERROR',
+      ...(hasRun ? {} : { http: { status: 500 } }),
+    });
+  });
+}
