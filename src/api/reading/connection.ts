@@ -10,22 +10,22 @@ import type { Operation } from '../operation.js';
 import { DEFAULT_PAGE_SIZE } from '../schema/read-types.js';
 import { Planner } from './plan.js';
 import { allInOrder } from './reader.js';
-import { type Selected, selectedOn, sourceOf } from './selection.js';
+import { named, type Selected, selectedOn, sourceOf } from './selection.js';
 
 const NOTHING = { cells: [], probes: [], demanded: [], rights: [] };
 
-function readSelection(table: Table, info: GraphQLResolveInfo) {
-  const selection = selectedOn(`${table.name}Connection`, info.fieldNodes, info);
-  const named = (from: Selected[], name: string) => from.find((each) => each.name === name);
+function readSelection(info: GraphQLResolveInfo) {
+  const selection = selectedOn(sourceOf({}, info), info);
+
   const [nodes, edges, pageInfo] = ['nodes', 'edges', 'pageInfo'].map((name) => named(selection, name));
-  const node = named(selectedOn(`${table.name}Edge`, edges?.nodes ?? [], info), 'node');
+  const node = named(selectedOn(edges, info), 'node');
   const copiesOf = (selected: Selected | undefined) => selected?.responseKeys.size ?? 0;
   return {
     rowNodes: [...(nodes?.nodes ?? []), ...(node?.nodes ?? [])],
     copies: copiesOf(nodes) + copiesOf(edges) * Math.max(copiesOf(node), 1),
     wantsPage: Boolean(nodes || edges || pageInfo),
     wantsCount: named(selection, 'totalCount') !== undefined,
-    pageInfo: selectedOn('PageInfo', pageInfo?.nodes ?? [], info).map(({ name }) => name),
+    pageInfo: selectedOn(pageInfo, info).map(({ name }) => name),
   };
 }
 
@@ -47,7 +47,7 @@ export async function readConnection(
   const cursors = ['after', 'before']
     .filter(isGiven)
     .map((name): Cursor => ({ values: codec.decode(name, String(args[name])), before: name === 'before' }));
-  const selection = readSelection(table, info);
+  const selection = readSelection(info);
   const plan = new Planner(info, limits).rows(table, selection.rowNodes);
 
   const readPage = async () => {

@@ -20,7 +20,7 @@ import { type FilterSource, filterFrom } from '../arguments/filter-input.js';
 import { orderFrom } from '../arguments/order-input.js';
 import { offsetFrom, pageSizeFrom } from '../arguments/values.js';
 import { DEFAULT_PAGE_SIZE } from '../schema/read-types.js';
-import { type QueryInfo, type Selected, selectedOn } from './selection.js';
+import { type FieldUse, named, type QueryInfo, type Selected, selectedOn } from './selection.js';
 
 export interface ListPlan {
   readonly filter: Filter;
@@ -55,7 +55,7 @@ export interface RowPlan {
   readonly width: number;
 }
 
-const MEASURES = { sum: 'Totals', avg: 'Totals', min: 'Extremes', max: 'Extremes' };
+const MEASURES: Measure['kind'][] = ['sum', 'avg', 'min', 'max'];
 const META_FIELDS = ['_notFound', '_display', '_hidden', '_can'];
 
 const listBehind = (table: Table, name: string) =>
@@ -68,7 +68,7 @@ export class Planner {
   ) {}
 
   rows(table: Table, nodes: readonly FieldNode[]): RowPlan {
-    const selection = selectedOn(table.name, nodes, this.info).filter(({ name }) => name !== '__typename');
+    const selection = selectedOn({ type: table.name, nodes }, this.info).filter(({ name }) => name !== '__typename');
     const [cells, demanded, probes] = [new Set<ColumnField>(), new Set<Field>(), new Set<Field>()];
     const relations: Relation[] = [];
     const positions = new Map<FieldNode, number>();
@@ -125,12 +125,11 @@ export class Planner {
     };
   }
 
-  totals(table: Table, type: 'Aggregate' | 'Group', source: FilterSource): TotalsPlan {
-    const measures = selectedOn(table.name + type, source.nodes, this.info).flatMap(({ name, nodes: uses }) => {
-      if (!Object.hasOwn(MEASURES, name)) return [];
-      const kind = name as Measure['kind'];
-      const fields = selectedOn(table.name + MEASURES[kind], uses, this.info).flatMap(
-        (each) => table.fieldNames.get(each.name) ?? [],
+  totals(table: Table, source: FieldUse): TotalsPlan {
+    const selection = selectedOn(source, this.info);
+    const measures = MEASURES.flatMap((kind) => {
+      const fields = selectedOn(named(selection, kind), this.info).flatMap(
+        ({ name }) => table.fieldNames.get(name) ?? [],
       );
       return fields.map((field) => ({ kind, field: field as ScalarField }));
     });
@@ -145,6 +144,6 @@ export class Planner {
     const child = field.inverse.table;
     return name === field.name
       ? { kind: 'list', copies, list: field, ...this.list(child, selected) }
-      : { kind: 'totals', copies, list: field, ...this.totals(child, 'Aggregate', selected) };
+      : { kind: 'totals', copies, list: field, ...this.totals(child, selected) };
   }
 }

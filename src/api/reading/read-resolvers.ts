@@ -22,7 +22,7 @@ const readMany: RootRead = async (table, args, { reader, limits }, info) =>
   (await reader.list(new Planner(info, limits).list(table, sourceOf(args, info)))).rows;
 
 const readAggregate: RootRead = async (table, args, { reader, limits }, info) => {
-  const plan = new Planner(info, limits).totals(table, 'Aggregate', sourceOf(args, info));
+  const plan = new Planner(info, limits).totals(table, sourceOf(args, info));
   return totalsResult(plan.measures, (await reader.totals({ table, ...plan }))[0]);
 };
 
@@ -38,7 +38,7 @@ const readGroups: RootRead = async (table, args, { reader, limits }, info) => {
     first: pageSizeFrom('first', args.first, DEFAULT_PAGE_SIZE, limits),
     offset: offsetFrom(args.offset),
   };
-  const plan = new Planner(info, limits).totals(table, 'Group', sourceOf(args, info));
+  const plan = new Planner(info, limits).totals(table, sourceOf(args, info));
   const found = await reader.totals({ table, ...plan, groups });
   reader.charge(found.length);
   return found.map((totals) => ({

@@ -1,33 +1,45 @@
 import type { ColumnField, ScalarField, Table } from '../../model/model.js';
 import type { Place } from '../../source/place.js';
 
-/** Generated definitions, each with the place of what it was made from, for reporting a clash of names. */
-export class GeneratedTypes {
-  readonly types = new Map<string, { readonly sdl: string; readonly place?: Place }[]>();
-  readonly fields: { readonly type: string; readonly name: string; readonly sdl: string; readonly place: Place }[] = [];
+const described = (description: string | undefined, sdl: string) =>
+  description ? `${JSON.stringify(description)} ${sdl}` : sdl;
 
-  /** Defining the same type in the same words again is no clash. Returns the name. */
+/** The definitions that Rowgate adds to the team's, as SDL. */
+export class GeneratedTypes {
+  readonly types = new Map<string, string>();
+  /** Each with the place of what it was made from, for reporting a clash of names. */
+  readonly fields: { readonly type: string; readonly name: string; readonly sdl: string; readonly place: Place }[] = [];
+  private readonly names = new Map<string, string>();
+
+  constructor(private readonly taken: Set<string>) {}
+
+  /** `Invoice` and `Filter` give `InvoiceFilter`, with `_` added while another type has that name. */
+  name(subject: string, suffix: string): string {
+    const purpose = `${subject} ${suffix}`;
+    let name = this.names.get(purpose);
+    if (name) return name;
+    for (name = subject + suffix; this.taken.has(name); ) name += '_';
+    this.taken.add(name);
+    this.names.set(purpose, name);
+    return name;
+  }
+
+  /** Returns the type's name. */
   define(
     keyword: 'type' | 'input' | 'enum',
-    name: string,
+    subject: string,
+    suffix: string,
     members: readonly string[],
-    place?: Place,
     description?: string,
   ): string {
-    const sdl = `${description ? `${JSON.stringify(description)} ` : ''}${keyword} ${name} { ${members.join('\n')} }`;
-    const known = this.types.get(name) ?? [];
-    if (!known.some((each) => each.sdl === sdl)) this.types.set(name, [...known, { sdl, place }]);
+    const name = this.name(subject, suffix);
+    this.types.set(name, described(description, `${keyword} ${name} { ${members.join('\n')} }`));
     return name;
   }
 
   /** `signature` is what follows the field's name. */
   addField(type: string, name: string, signature: string, place: Place, description?: string): void {
-    this.fields.push({
-      type,
-      name,
-      place,
-      sdl: `${description ? `${JSON.stringify(description)} ` : ''}${name}${signature}`,
-    });
+    this.fields.push({ type, name, place, sdl: described(description, name + signature) });
   }
 }
 

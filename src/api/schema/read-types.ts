@@ -7,22 +7,21 @@ export const DEFAULT_PAGE_SIZE = 100;
 const SUMMABLE = ['Int', 'Float', 'Decimal', 'BigInt'];
 
 function filterTypeOf(field: Field, types: GeneratedTypes): string {
-  if (field.kind === 'reference') return `${field.target.name}Filter`;
+  const filterOf = ({ name }: Table) => types.name(name, 'Filter');
+  if (field.kind === 'reference') return filterOf(field.target);
   if (field.kind === 'composite') {
-    return types.define(
-      'input',
-      `${field.union}Filter`,
-      ['isNull: Boolean', ...field.targets.map(({ name }) => `${name}: ${name}Filter`)],
-      field.place,
-    );
+    return types.define('input', field.union, 'Filter', [
+      'isNull: Boolean',
+      ...field.targets.map((target) => `${target.name}: ${filterOf(target)}`),
+    ]);
   }
   if (field.kind === 'list') {
-    const { name, place } = field.inverse.table;
+    const child = field.inverse.table;
     return types.define(
       'input',
-      `${name}ListFilter`,
-      ['some', 'every', 'none'].map((word) => `${word}: ${name}Filter`),
-      place,
+      child.name,
+      'ListFilter',
+      ['some', 'every', 'none'].map((word) => `${word}: ${filterOf(child)}`),
     );
   }
   const type = valueTypeName(field);
@@ -30,7 +29,7 @@ function filterTypeOf(field: Field, types: GeneratedTypes): string {
     ? [`eq: ${type} ne: ${type} in: [${type}!] notIn: [${type}!] lt: ${type} lte: ${type} gt: ${type} gte: ${type}`]
     : [];
   const patterns = type === 'String' ? ['contains: String startsWith: String endsWith: String icontains: String'] : [];
-  return types.define('input', `${type}Filter`, [...comparisons, ...patterns, 'isNull: Boolean'], field.place);
+  return types.define('input', type, 'Filter', [...comparisons, ...patterns, 'isNull: Boolean']);
 }
 
 const sortableFields = (table: Table) =>
@@ -40,11 +39,10 @@ const sortableFields = (table: Table) =>
 
 /** The fields that an aggregate and a group share. */
 function totalsFields(table: Table, types: GeneratedTypes): string[] {
-  const { name, place } = table;
   const comparable = scalarFieldsOf(table).filter(isComparable);
   const numbers = comparable.filter((field) => SUMMABLE.includes(valueTypeName(field)));
   const measures = (suffix: string, words: string[], members: string[]) =>
-    members.length > 0 ? words.map((word) => `${word}: ${types.define('type', name + suffix, members, place)}!`) : [];
+    members.length > 0 ? words.map((word) => `${word}: ${types.define('type', table.name, suffix, members)}!`) : [];
   // A sum of Int may pass 32 bits, and an average of whole numbers has a fraction.
   const totalType = (type: string) => (type === 'Int' || type === 'Float' ? 'Float' : 'Decimal');
   return [
@@ -63,92 +61,97 @@ function totalsFields(table: Table, types: GeneratedTypes): string[] {
 }
 
 function defineTypes(table: Table, types: GeneratedTypes): void {
-  const { name, place } = table;
+  const { name } = table;
   const sortable = sortableFields(table);
+  const filter = types.name(name, 'Filter');
   const logic = [
-    `and: [${name}Filter!] or: [${name}Filter!] not: ${name}Filter`,
+    `and: [${filter}!] or: [${filter}!] not: ${filter}`,
     '"Under a reference: whether it is empty or hidden." isNull: Boolean',
   ];
+  types.define('input', name, 'Filter', [
+    ...table.fields.map((field) => `${field.name}: ${filterTypeOf(field, types)}`),
+    ...logic,
+  ]);
+  const orderTypeOf = (field: KeyField) =>
+    field.kind === 'scalar' ? types.name('Order', 'Direction') : types.name(field.target.name, 'OrderBy');
   types.define(
     'input',
-    `${name}Filter`,
-    [...table.fields.map((field) => `${field.name}: ${filterTypeOf(field, types)}`), ...logic],
-    place,
+    name,
+    'OrderBy',
+    sortable.map((field) => `${field.name}: ${orderTypeOf(field)}`),
   );
-  types.define(
-    'input',
-    `${name}OrderBy`,
-    sortable.map(
-      (field) => `${field.name}: ${field.kind === 'scalar' ? 'OrderDirection' : `${field.target.name}OrderBy`}`,
-    ),
-    place,
-  );
-  types.define('type', `${name}Edge`, [`cursor: String! node: ${name}!`], place);
-  types.define(
-    'type',
-    `${name}Connection`,
-    [`edges: [${name}Edge!]! nodes: [${name}!]! pageInfo: PageInfo! totalCount: Int!`],
-    place,
-  );
+  const edge = types.define('type', name, 'Edge', [`cursor: String! node: ${name}!`]);
+  types.define('type', name, 'Connection', [
+    `edges: [${edge}!]! nodes: [${name}!]! pageInfo: ${types.name('Page', 'Info')}! totalCount: Int!`,
+  ]);
   const totals = totalsFields(table, types);
-  types.define('type', `${name}Aggregate`, totals, place);
+  types.define('type', name, 'Aggregate', totals);
   types.define(
     'enum',
-    `${name}Field`,
+    name,
+    'Field',
     sortable.map((field) => field.name).filter((word) => !['true', 'false', 'null'].includes(word)),
-    place,
   );
-  types.define(
+  const key = types.define(
     'type',
-    `${name}GroupKey`,
+    name,
+    'GroupingKey',
     sortable.map((field) => `${field.name}: ${field.kind === 'scalar' ? valueTypeName(field) : field.target.name}`),
-    place,
   );
-  types.define('type', `${name}Group`, [`key: ${name}GroupKey!`, ...totals], place);
+  types.define('type', name, 'Grouping', [`key: ${key}!`, ...totals]);
 }
 
-export const listArguments = ({ name }: Table, pageSize: number) =>
-  `where: ${name}Filter, orderBy: [${name}OrderBy!], first: Int = ${Math.min(DEFAULT_PAGE_SIZE, pageSize)}, offset: Int`;
+const pageArguments = (pageSize: number) => `first: Int = ${Math.min(DEFAULT_PAGE_SIZE, pageSize)}, offset: Int`;
+
+const choiceArguments = ({ name }: Table, types: GeneratedTypes) =>
+  `where: ${types.name(name, 'Filter')}, orderBy: [${types.name(name, 'OrderBy')}!]`;
+
+export const listSignature = (table: Table, types: GeneratedTypes, pageSize: number) =>
+  `(${choiceArguments(table, types)}, ${pageArguments(pageSize)}): [${table.name}!]!`;
+
+const aggregateSignature = ({ name }: Table, types: GeneratedTypes) =>
+  `(where: ${types.name(name, 'Filter')}): ${types.name(name, 'Aggregate')}!`;
 
 function addFields(table: Table, types: GeneratedTypes, pageSize: number): void {
   const { name, place } = table;
   const root = rootNames(table);
-  const where = `where: ${name}Filter`;
+  const own = (suffix: string) => types.name(name, suffix);
   types.addField('Query', root.one, `(${keyArguments(table)}): ${name}`, place);
-  types.addField('Query', root.many, `(${listArguments(table, pageSize)}): [${name}!]!`, place);
+  types.addField('Query', root.many, listSignature(table, types, pageSize), place);
   types.addField(
     'Query',
     root.connection,
-    `(${where}, orderBy: [${name}OrderBy!], first: Int, after: String, last: Int, before: String): ${name}Connection!`,
+    `(${choiceArguments(table, types)}, first: Int, after: String, last: Int, before: String): ${own('Connection')}!`,
     place,
   );
-  types.addField('Query', root.aggregate, `(${where}): ${name}Aggregate!`, place);
+  types.addField('Query', root.aggregate, aggregateSignature(table, types), place);
   types.addField(
     'Query',
     root.groups,
-    `(by: [${name}Field!]!, ${where}, first: Int = ${Math.min(DEFAULT_PAGE_SIZE, pageSize)}, offset: Int): [${name}Group!]!`,
+    `(by: [${own('Field')}!]!, where: ${own('Filter')}, ${pageArguments(pageSize)}): [${own('Grouping')}!]!`,
     place,
   );
   for (const list of table.fields.filter((field) => field.kind === 'list')) {
-    const child = list.inverse.table.name;
-    types.addField(name, `${list.name}Aggregate`, `(where: ${child}Filter): ${child}Aggregate!`, list.place);
+    types.addField(name, `${list.name}Aggregate`, aggregateSignature(list.inverse.table, types), list.place);
   }
   types.addField(name, '_notFound', ': Boolean!', place, 'True on a placeholder for a row that is hidden or gone.');
   types.addField(name, '_display', ': String!', place, 'A name to show for the row.');
   types.addField(name, '_hidden', ': [String!]!', place, 'The fields of this row that you may not read.');
-  types.addField(name, '_can', ': RowRights!', place, 'What you may do to this row as it stands.');
+  types.addField(name, '_can', `: ${types.name('Row', 'Rights')}!`, place, 'What you may do to this row as it stands.');
 }
 
 export function defineReadTypes(tables: readonly Table[], types: GeneratedTypes, pageSize: number): void {
-  types.define('enum', 'AccessMode', [
+  types.define('enum', 'Access', 'Mode', [
     '"Leave out what is forbidden." ALLOWED',
     '"Fail if anything forbidden is needed." ALL',
   ]);
-  types.define('enum', 'OrderDirection', ['ASC DESC'], undefined, 'NULL sorts as the largest value.');
-  types.define('type', 'PageInfo', [
+  types.define('enum', 'Order', 'Direction', ['ASC DESC'], 'NULL sorts as the largest value.');
+  types.define('type', 'Page', 'Info', [
     'hasNextPage: Boolean! hasPreviousPage: Boolean! startCursor: String endCursor: String',
   ]);
-  types.define('type', 'RowRights', ['update: Boolean! delete: Boolean!']);
+  types.define('type', 'Row', 'Rights', ['update: Boolean! delete: Boolean!']);
+  // Named first, so that the filter of a type `TagList` keeps its name beside the list filter of `Tag`.
+  for (const { name } of tables) types.name(name, 'Filter');
   for (const table of tables) {
     defineTypes(table, types);
     addFields(table, types, pageSize);

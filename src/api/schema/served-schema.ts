@@ -13,25 +13,18 @@ import { validateSDL } from 'graphql/validation/validate.js';
 import { prelude } from '../../model/directives.js';
 import type { Model } from '../../model/model.js';
 import { placeIfAny, reportGraphQLError } from '../../model/sdl.js';
+import type { Place } from '../../source/place.js';
 import type { Problems } from '../../source/problems.js';
 import { GeneratedTypes } from './generated-types.js';
-import { defineReadTypes } from './read-types.js';
+import { defineReadTypes, listSignature } from './read-types.js';
 import { servedTeamTypes } from './team-types.js';
 
-const ACCESS_DIRECTIVE =
-  '"Chooses what happens where the operation meets forbidden data." directive @access(mode: AccessMode!) on QUERY | MUTATION';
+const typeNamesIn = (nodes: readonly DefinitionNode[]) =>
+  new Set(nodes.filter(isTypeDefinitionNode).map((node) => node.name.value));
 
 function reportClashes(team: readonly DefinitionNode[], generated: GeneratedTypes, problems: Problems): void {
-  const teamTypes = team.filter(isTypeDefinitionNode);
-  const taken = new Map(teamTypes.map((node) => [node.name.value, placeIfAny(node.name)]));
-  for (const [name, [, second]] of generated.types) {
-    if (second || taken.has(name))
-      problems.error(
-        `The generated API needs the type name "${name}". Rename the type that takes it.`,
-        taken.get(name) ?? second?.place,
-      );
-  }
-  for (const type of teamTypes.filter((node) => node.kind === Kind.OBJECT_TYPE_DEFINITION)) {
+  const taken = new Map<string, Place | undefined>();
+  for (const type of team.filter((node) => node.kind === Kind.OBJECT_TYPE_DEFINITION)) {
     for (const { name } of type.fields ?? []) taken.set(`${type.name.value}.${name.value}`, placeIfAny(name));
   }
   for (const { type, name, place } of generated.fields) {
@@ -45,16 +38,14 @@ function reportClashes(team: readonly DefinitionNode[], generated: GeneratedType
   }
 }
 
-function generatedDefinitions(
-  team: readonly DefinitionNode[],
-  { types, fields }: GeneratedTypes,
-): readonly DefinitionNode[] {
-  const defined = new Set(team.filter(isTypeDefinitionNode).map((node) => node.name.value));
+function generatedDefinitions(team: readonly DefinitionNode[], generated: GeneratedTypes): readonly DefinitionNode[] {
+  const defined = typeNamesIn(team);
   const additions = new Map<string, string>();
-  for (const { type, sdl } of fields) additions.set(type, `${additions.get(type) ?? ''}${sdl}\n`);
+  for (const { type, sdl } of generated.fields) additions.set(type, `${additions.get(type) ?? ''}${sdl}\n`);
   const texts = [
-    ACCESS_DIRECTIVE,
-    ...[...types.values()].map(([first]) => first?.sdl),
+    '"Chooses what happens where the operation meets forbidden data."',
+    `directive @access(mode: ${generated.name('Access', 'Mode')}!) on QUERY | MUTATION`,
+    ...generated.types.values(),
     ...[...additions].map(([type, sdl]) => `${defined.has(type) ? 'extend ' : ''}type ${type} { ${sdl} }`),
   ];
   return parse(texts.join('\n'), { noLocation: true }).definitions;
@@ -63,9 +54,9 @@ function generatedDefinitions(
 /** The schema that callers see, still without resolvers. It doesn't depend on the roles. */
 export function buildServedSchema(model: Model, pageSize: number, problems: Problems): GraphQLSchema | undefined {
   const { failures } = problems;
-  const team = servedTeamTypes(model, pageSize);
-  const generated = new GeneratedTypes();
+  const generated = new GeneratedTypes(typeNamesIn(model.document.definitions));
   defineReadTypes(model.tables, generated, pageSize);
+  const team = servedTeamTypes(model, (table) => listSignature(table, generated, pageSize));
   reportClashes(team, generated, problems);
   if (problems.failures > failures) return undefined;
 

@@ -11,7 +11,6 @@ import { directiveNames } from '../../model/directives.js';
 import { isListNode } from '../../model/fields.js';
 import { isKeyField, type Model, type Table } from '../../model/model.js';
 import { withoutNonNull } from '../../model/sdl.js';
-import { listArguments } from './read-types.js';
 
 function fieldFromSdl(sdl: string): FieldDefinitionNode {
   const [type] = parse(`type T { ${sdl} }`, { noLocation: true }).definitions as ObjectTypeDefinitionNode[];
@@ -19,11 +18,14 @@ function fieldFromSdl(sdl: string): FieldDefinitionNode {
 }
 
 /** Any cell can be hidden and any row can be a placeholder, so only lists and keys are sure to have a value. */
-function servedField(node: FieldDefinitionNode, table: Table, pageSize: number): FieldDefinitionNode {
+function servedField(
+  node: FieldDefinitionNode,
+  table: Table,
+  listSignature: (table: Table) => string,
+): FieldDefinitionNode {
   const field = table.fields.find(({ name }) => name === node.name.value);
   if (field?.kind === 'list') {
-    const child = field.inverse.table;
-    const { type, arguments: args } = fieldFromSdl(`f(${listArguments(child, pageSize)}): [${child.name}!]!`);
+    const { type, arguments: args } = fieldFromSdl(`f${listSignature(field.inverse.table)}`);
     return { ...node, type, arguments: args };
   }
   if (!field && isListNode(node)) return node;
@@ -50,7 +52,10 @@ function servedInterface(
 }
 
 /** The team's definitions as they are served: without the directives that describe storage. */
-export function servedTeamTypes({ document, tables }: Model, pageSize: number): DefinitionNode[] {
+export function servedTeamTypes(
+  { document, tables }: Model,
+  listSignature: (table: Table) => string,
+): DefinitionNode[] {
   const byName = new Map(tables.map((table) => [table.name, table]));
   const stripped = visit(document, {
     Directive: (node) => (directiveNames.includes(node.name.value) ? null : undefined),
@@ -58,7 +63,7 @@ export function servedTeamTypes({ document, tables }: Model, pageSize: number): 
   const types = stripped.definitions.map((node) => {
     if (node.kind !== Kind.OBJECT_TYPE_DEFINITION) return node;
     const table = byName.get(node.name.value);
-    return table ? { ...node, fields: node.fields?.map((field) => servedField(field, table, pageSize)) } : node;
+    return table ? { ...node, fields: node.fields?.map((field) => servedField(field, table, listSignature)) } : node;
   });
   return types.map((node) => (node.kind === Kind.INTERFACE_TYPE_DEFINITION ? servedInterface(node, types) : node));
 }
