@@ -1,6 +1,7 @@
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
+import { onTestFinished } from 'vitest';
 import * as shop from '../fixtures/shop.js';
 
 export function writeFiles(dir, files) {
@@ -36,4 +37,11 @@ export async function createProject(engine, { schema = shop.schema, tables = sho
     throw error;
   }
   return { dir, database, sql, remove };
+}
+
+/** A project for the current test alone. */
+export async function ownProject(engine, source) {
+  const project = await createProject(engine, source);
+  onTestFinished(project.remove);
+  return project;
 }
