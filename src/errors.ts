@@ -38,3 +38,9 @@ export const noRight = (right: string, type: string) =>
   new RowgateError('ACCESS_DENIED', `None of your roles has the "${right}" right on "${type}".`, { right, type });
 
 export const messageOf = (error: unknown) => (error instanceof Error ? error.message : String(error));
+
+export const notFound = (type: string) =>
+  new RowgateError('NOT_FOUND', `There is no "${type}" with this key.`, { type });
+
+export const referenceNotFound = (type: string, field: string) =>
+  new RowgateError('REFERENCE_NOT_FOUND', `"${type}.${field}" refers to a row that was not found.`, { type, field });

@@ -1,4 +1,5 @@
 import type { GraphQLResolveInfo } from 'graphql';
+import { CodeRunner } from '../code/context.js';
 import type { Mode } from '../guard/reading/row-set.js';
 import type { Session } from '../guard/session.js';
 import type { Limits } from '../limits.js';
@@ -12,15 +13,24 @@ export class Operation {
   readonly limits: Limits;
   readonly reader: Reader;
   readonly loaders: RowLoaders;
+  readonly code: CodeRunner;
+  /** Set by the first mutation field that fails. */
+  failure: { readonly error: unknown } | undefined;
 
   constructor(
     readonly session: Session,
     readonly audience: Audience,
     readonly mode: Mode,
+    private readonly serverContext: object,
   ) {
     this.limits = session.setup.limits;
     this.reader = new Reader(session, audience, mode);
     this.loaders = new RowLoaders(this.reader, this.limits);
+    this.code = new CodeRunner(session, mode, audience === 'privileged', serverContext);
+  }
+
+  get context(): OperationContext {
+    return Object.create(this.serverContext, { [OPERATION]: { value: this } });
   }
 }
 
@@ -29,10 +39,6 @@ const OPERATION = Symbol('operation');
 export interface OperationContext {
   readonly [OPERATION]: Operation;
 }
-
-/** The server's own context stays beneath, for custom resolvers. */
-export const contextFor = (operation: Operation, base: object): OperationContext =>
-  Object.create(base, { [OPERATION]: { value: operation } });
 
 export const operationOf = (context: OperationContext) => context[OPERATION];
 

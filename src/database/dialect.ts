@@ -11,6 +11,13 @@ export type Sql = RawBuilder<unknown>;
 // biome-ignore lint/suspicious/noExplicitAny: the tables are the team's, and are known only at run time.
 export type AnyKysely = Kysely<any>;
 
+/** A table or subquery under its alias in one statement. */
+export interface Aliased {
+  readonly alias: string;
+  /** What goes after FROM or JOIN. */
+  readonly from: Sql;
+}
+
 export type Tuple = readonly (Value | null)[];
 
 export interface TextPattern {
@@ -31,6 +38,8 @@ export interface Codec {
   collated(value: Sql, type: ValueType): Sql;
   /** A value in a form that doesn't depend on the driver's settings. */
   output(value: Sql, type: ValueType): Sql;
+  /** A value of server code's own, in a form that the driver takes and reads as UTC. */
+  plain(value: unknown): unknown;
   bind(slot: Slot<Value | null>, type: ValueType): Sql;
   /** Takes one bound value however long the list is, as does `tuples`. */
   inList(value: Sql, slot: Slot<readonly Value[]>, type: ValueType): Sql;
@@ -63,7 +72,23 @@ export interface Functions {
   single(query: Sql): Sql;
 }
 
-export interface Dialect extends Codec, Functions {
+/** The statements that change rows. `source` is a set of tuples, which `matches` pairs with rows of `target`. */
+export interface Writes {
+  /** A value of `Codec.tuples` in the form that its column accepts. */
+  storable(value: Sql, type: ValueType): Sql;
+  /** False where storing the value would silently lose digits. */
+  canHold(value: Value, type: ValueType): boolean;
+  /** Without `columns` it inserts one row of defaults. */
+  insert(table: Sql, columns: readonly Sql[], select: Sql): Sql;
+  update(target: Aliased, source: Aliased, assignments: readonly (readonly [string, Sql])[], matches: Sql): Sql;
+  delete(target: Aliased, source: Aliased, matches: Sql, keys: { stored: readonly Sql[]; given: readonly Sql[] }): Sql;
+  /** Ends a select, so that no other transaction can change its rows. Missing where a transaction locks the whole database. */
+  lockClause?(target: Aliased): Sql;
+  /** Lets one transaction at a time past, until it ends. Missing where transactions take turns anyway. */
+  readonly turnstile?: string;
+}
+
+export interface Dialect extends Codec, Functions, Writes {
   readonly name: 'sqlite' | 'postgres';
   readonly kysely: Omit<KyselyDialect, 'createDriver'>;
   /** The statements that start a transaction. */

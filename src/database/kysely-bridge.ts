@@ -5,7 +5,7 @@ import type { AnyKysely, Dialect } from './dialect.js';
 export type Execute = (query: CompiledQuery, connection: Connection) => Promise<QueryResult<unknown>>;
 
 export const executeAsWritten: Execute = ({ sql, parameters }, connection) =>
-  connection.query({ text: sql, values: parameters });
+  connection.query({ text: sql, values: parameters.map(connection.dialect.plain) });
 
 class BridgeConnection implements DatabaseConnection {
   transaction: Transaction | undefined;
@@ -29,7 +29,7 @@ class BridgeConnection implements DatabaseConnection {
  * remove it and no later plugin can undo its work.
  */
 export function kyselyOver(
-  dialect: Dialect,
+  dialect: Dialect['kysely'],
   current: () => Connection,
   execute: Execute = executeAsWritten,
 ): AnyKysely {
@@ -50,7 +50,7 @@ export function kyselyOver(
     commitTransaction: (connection: BridgeConnection) => end(connection, 'commit'),
     rollbackTransaction: (connection: BridgeConnection) => end(connection, 'rollback'),
   };
-  return new Kysely({ dialect: { ...dialect.kysely, createDriver: () => driver } });
+  return new Kysely({ dialect: { ...dialect, createDriver: () => driver } });
 }
 
-export const unrestrictedKysely = (connection: Connection) => kyselyOver(connection.dialect, () => connection);
+export const unrestrictedKysely = (connection: Connection) => kyselyOver(connection.dialect.kysely, () => connection);

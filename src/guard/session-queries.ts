@@ -1,34 +1,38 @@
 import { sql } from 'kysely';
 import { decode } from '../database/decode.js';
+import type { Tuple } from '../database/dialect.js';
 import type { BoundQuery } from '../language/bound.js';
 import type { Value } from '../model/values.js';
+import { Outputs } from './reading/row-set.js';
 import { compileQuery } from './sql/compile-query.js';
 import { ConditionCompiler } from './sql/condition-compiler.js';
 import { where } from './sql/predicate.js';
 import type { StatementRequest } from './statement.js';
 
 /**
- * The last column of a query from a role file, read with no rights check. With `subject`, only the rows
- * whose first column equals it. `name` tells the query from every other, its `#If` outcome included.
+ * The rows of a query from a role file, read with no rights check. With `only`, those whose column holds one
+ * of the values. `name` tells the query from every other, its `#If` outcome included.
  */
 export function sessionQueryRequest(
   name: string,
   query: BoundQuery,
-  subject?: Value,
-): StatementRequest<(Value | null)[]> {
+  only?: { column: number; among: readonly Value[] },
+): StatementRequest<Tuple[]> {
   return {
-    shape: `session|${name}`,
-    args: [subject],
+    shape: `session|${name}|${only?.column}`,
+    args: [only?.among],
     build(scope) {
-      const types = query[0].columns.map((column) => column.type);
-      const [first, last] = [types[0], types.at(-1)];
-      if (!first || !last) throw new Error(`The query of "${name}" has no columns.`);
+      const { dialect } = scope;
       const { alias, from } = scope.alias(sql`(${compileQuery(query, new ConditionCompiler(scope))})`);
-      const matches =
-        subject === undefined || sql`${sql.id(alias, '_0')} = ${scope.dialect.bind(scope.argument(0), first)}`;
+      const outputs = new Outputs();
+      const columns = query[0].columns.map(({ type }, index) => {
+        const value = sql.id(alias, `_${index}`);
+        return { type, value, output: outputs.add(dialect.output(value, type)) };
+      });
+      const tested = only && columns[only.column];
       return {
-        sql: sql`select ${scope.dialect.output(sql.id(alias, `_${types.length - 1}`), last)} as v from ${from}${where(matches)}`,
-        read: (rows) => rows.map((row) => decode(row.v, last, name)),
+        sql: sql`select ${sql.join(outputs.columns)} from ${from}${where(!tested || dialect.inList(tested.value, scope.argument(0), tested.type))}`,
+        read: (rows) => rows.map((row) => columns.map(({ type, output }) => decode(row[output], type, name))),
       };
     },
   };

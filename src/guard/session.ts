@@ -1,7 +1,9 @@
+import type { Logger } from 'pino';
 import type { Connection, Database } from '../database/connection.js';
 import type { AnyKysely } from '../database/dialect.js';
 import { unrestrictedKysely } from '../database/kysely-bridge.js';
 import { fillSlots } from '../database/slot.js';
+import type { BoundQuery } from '../language/bound.js';
 import type { AccessRules, Parameter, Role } from '../language/roles.js';
 import type { Limits } from '../limits.js';
 import type { Model } from '../model/model.js';
@@ -38,6 +40,7 @@ export interface GuardSetup {
   readonly rules: AccessRules;
   readonly statements: StatementCache;
   readonly sessionHook?: SessionHook;
+  readonly logger: Logger;
 }
 
 export const entryNamed = <T>(entries: Readonly<Record<string, T>> | undefined, name: string) =>
@@ -87,17 +90,26 @@ export class Session {
     return { roles: this.held, mandatory: this.setup.rules.mandatory, audience };
   }
 
-  async run<Result>(request: StatementRequest<Result>, audience: Audience): Promise<Result> {
+  /** Compiles a statement and binds its every value, so that a missing parameter stops it before it runs. */
+  prepare<Result>(request: StatementRequest<Result>, audience: Audience) {
     const { parameters } = this;
-    const { args } = request;
     const holderKey = audience === 'privileged' ? audience : `${audience} ${this.rolesKey}`;
-    // Every value is bound before the statement runs, so a missing parameter stops it here.
-    const [statement, values] = await parameters.settle(() => {
-      const compiled = this.setup.statements.get(request, this.holder(audience), holderKey, parameters);
-      return [compiled, fillSlots(compiled.parameters, { args, parameters })] as const;
+    return parameters.settle(() => {
+      const statement = this.setup.statements.get(request, this.holder(audience), holderKey, parameters);
+      return { statement, values: fillSlots(statement.parameters, { args: request.args, parameters }) };
     });
-    const { rows } = await this.connection.query({ text: statement.text, name: statement.name, values });
-    return statement.read(rows, args);
+  }
+
+  async run<Result>(request: StatementRequest<Result>, audience: Audience): Promise<Result> {
+    const { statement, values } = await this.prepare(request, audience);
+    const result = await this.connection.query({ text: statement.text, name: statement.name, values });
+    return statement.read(result.rows, request.args);
+  }
+
+  /** The `assignments` query as this session reads it, and a name for that reading. */
+  async assignmentsQuery(): Promise<{ name: string; query: BoundQuery } | undefined> {
+    const chosen = await this.parameters.settle(() => this.setup.rules.assignments?.choose(this.parameters));
+    return chosen?.value && { name: `assignments ${chosen.key}`, query: chosen.value };
   }
 
   /** Sorted, so that the order in a token changes nothing. */
@@ -107,21 +119,23 @@ export class Session {
   }
 
   private async assignedRoles(): Promise<string[]> {
-    const { assignments } = this.setup.rules;
-    if (!assignments || this.claims.sub === undefined) return [];
-    const { key, value: query } = await this.parameters.settle(() => assignments.choose(this.parameters));
-    const subjectType = query?.[0].columns[0]?.type;
+    const assignments = this.claims.sub === undefined ? undefined : await this.assignmentsQuery();
+    const subjectType = assignments?.query[0].columns[0]?.type;
     const subject = subjectType && coerce(this.claims.sub, { ...subjectType, scalar: 'ID' });
-    if (!query || subject === undefined) return [];
-    const names = await this.run(sessionQueryRequest(`assignments ${key}`, query, subject), 'privileged');
-    return names.filter((name) => typeof name === 'string');
+    if (!assignments || subject === undefined) return [];
+    const rows = await this.run(
+      sessionQueryRequest(assignments.name, assignments.query, { column: 0, among: [subject] }),
+      'privileged',
+    );
+    // The database may match in any letter case, and a subject is only ever itself.
+    return rows.flatMap(([holder, role]) => (holder === subject && typeof role === 'string' ? [role] : []));
   }
 
   private async fetchParameter({ name, source, isList }: Parameter): Promise<unknown> {
     if (source.kind !== 'query') return this.callHook(name);
     const { key, value: query } = await this.parameters.settle(() => source.query.choose(this.parameters));
     if (!query) throw new ParameterNotSet(name, 'its query is not valid for this session');
-    const values = await this.run(sessionQueryRequest(`&${name} ${key}`, query), 'privileged');
+    const values = (await this.run(sessionQueryRequest(`&${name} ${key}`, query), 'privileged')).flat();
     if (isList) return values.filter((value) => value !== null);
     if (values.length > 1) throw new ParameterNotSet(name, 'its query gave several rows');
     return values[0];

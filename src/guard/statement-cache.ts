@@ -1,10 +1,10 @@
+import { createQueryId } from 'kysely';
 import { LRUCache } from 'lru-cache';
 import type { Database } from '../database/connection.js';
-import type { AnyKysely } from '../database/dialect.js';
-import { unrestrictedKysely } from '../database/kysely-bridge.js';
 import { type BoundRestriction, isConstant } from '../language/bound.js';
 import type { ParameterValues } from '../language/evaluate.js';
 import type { Variant, Variants } from '../language/variants.js';
+import type { Table } from '../model/model.js';
 import type { Condition } from '../policy/condition.js';
 import { type Holder, Policy } from '../policy/policy.js';
 import { ParameterNotSet } from '../policy/session-parameters.js';
@@ -23,6 +23,8 @@ export interface CompiledStatement<Result> {
   name?: string;
   /** With a `Slot` for each value that depends on the execution. */
   readonly parameters: readonly unknown[];
+  /** The tables that its conditions read. */
+  readonly tablesRead: ReadonlySet<Table>;
   readonly read: Statement<Result>['read'];
 }
 
@@ -55,14 +57,10 @@ export class StatementCache {
     sizeCalculation: (entries, key) => entries.reduce((size, entry) => size + entry.text.length, key.length),
   });
 
-  readonly compiler: AnyKysely;
-
   constructor(
     private readonly database: Database,
     private readonly onInvalidBranch: (problem: Problem) => void,
-  ) {
-    this.compiler = unrestrictedKysely(database);
-  }
+  ) {}
 
   /** `holderKey` is the same for holders with the same roles and audience. */
   get<Result>(
@@ -78,16 +76,26 @@ export class StatementCache {
     );
     if (!entry) {
       const choices: Choices = new Map();
-      const { sql, read } = request.build(this.newScope(holder, parameters, choices));
-      const compiled = sql.compile(this.compiler);
-      entry = { text: compiled.sql, parameters: compiled.parameters, read, choices, uses: 0 };
-      this.entries.set(key, [entry, ...entries].slice(0, OUTCOMES_PER_SHAPE));
+      const scope = this.newScope(holder, parameters, choices);
+      const { sql, read } = request.build(scope);
+      const compiled = scope.dialect.kysely
+        .createQueryCompiler()
+        .compileQuery('kind' in sql ? sql : sql.toOperationNode(), createQueryId());
+      entry = {
+        text: compiled.sql,
+        parameters: compiled.parameters,
+        tablesRead: scope.tablesRead,
+        read,
+        choices,
+        uses: 0,
+      };
+      if (request.shape !== undefined) this.entries.set(key, [entry, ...entries].slice(0, OUTCOMES_PER_SHAPE));
     }
     if (++entry.uses === USES_BEFORE_PREPARING) entry.name = `rowgate_${++lastName}`;
     return entry as CompiledStatement<Result>;
   }
 
-  newScope(holder: Holder, parameters: ParameterValues, choices: Choices = new Map()): StatementScope {
+  private newScope(holder: Holder, parameters: ParameterValues, choices: Choices): StatementScope {
     const conditionOf = (variants: Variants<BoundRestriction>): Condition => {
       const outcome = choose(variants, parameters);
       if (!variants.fixed) choices.set(variants, keyOf(outcome));

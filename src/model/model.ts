@@ -9,6 +9,8 @@ export interface Column {
   /** From the schema, then refined by what the database says of the column. */
   type: ValueType;
   nullable: boolean;
+  /** The database's own default, in its own SQL. A sequence's is left out. */
+  defaultSql?: string;
 }
 
 interface FieldBase {
@@ -75,6 +77,8 @@ export interface Table {
   /** For a part: its reference to the row that owns it. */
   owner?: ReferenceField;
   isView: boolean;
+  /** The schema in which the database found the table. */
+  storedSchema?: string;
 }
 
 export interface Model {
@@ -114,3 +118,19 @@ export const listOfPart = (part: Table): ListField | undefined =>
   part.owner?.target.fields.find((field): field is ListField => field.kind === 'list' && field.inverse === part.owner);
 
 export const qualifiedName = (field: Field) => `${field.table.name}.${field.name}`;
+
+/** Each column once, by name, though several fields may share it. A reference's view of it wins. */
+export function storedColumns(...tables: Table[]): Map<string, Column> {
+  const fields = tables.flatMap((table) => table.fields.filter(isColumnField));
+  const inOrder = [...fields, ...fields.filter((field) => field.kind !== 'scalar')];
+  return new Map(inOrder.flatMap(columnsOf).map((column) => [column.name, column]));
+}
+
+export const keyColumns = (table: Table): Column[] => table.key.map((field) => field.column);
+
+export const partsOf = (table: Table, { tables }: Model): Table[] =>
+  tables.filter((part) => part.owner?.target === table);
+
+/** Several types may describe one table. */
+export const sharesStorage = (a: Table, b: Table) =>
+  a.storedSchema === b.storedSchema && a.sqlName.toLowerCase() === b.sqlName.toLowerCase();

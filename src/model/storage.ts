@@ -20,9 +20,11 @@ export interface StoredColumn {
   readonly domains: readonly Domain[];
   readonly nullable: boolean;
   readonly collation?: string;
+  readonly defaultSql?: string;
 }
 
 export interface StoredTable {
+  readonly schema: string;
   readonly isView: boolean;
   readonly columns: readonly StoredColumn[];
 }
@@ -62,6 +64,7 @@ function attachColumn(column: Column, table: Table, stored: StoredTable, catalog
   }
   column.type = { ...type, domain, native: found.native, collation: found.collation };
   column.nullable = found.nullable;
+  column.defaultSql = found.defaultSql;
 }
 
 function checkPointer(field: PointerField, problems: Problems): void {
@@ -94,6 +97,7 @@ export function attachStorage(model: Model, catalog: Catalog, problems: Problems
   for (const references of [false, true]) {
     for (const { table, stored } of found) {
       table.isView = stored.isView;
+      table.storedSchema = stored.schema;
       for (const field of table.fields.filter(isColumnField)) {
         if ((field.kind !== 'scalar') !== references) continue;
         if (field.kind === 'reference') field.column.type = keyTypeOf(field.target) ?? field.column.type;

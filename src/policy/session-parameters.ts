@@ -12,7 +12,10 @@ export class ParameterNotSet extends RowgateError {
 
 /** Thrown by a read of a parameter that is still being fetched. `settle` waits for it and tries again. */
 class Pending {
-  constructor(readonly fetched: Promise<void>) {}
+  constructor(
+    readonly fetched: Promise<void>,
+    readonly by: FetchParameter,
+  ) {}
 }
 
 type State = { readonly values: readonly Value[] } | { readonly error: unknown } | Pending;
@@ -47,7 +50,9 @@ export class SessionParameters implements ParameterValues {
   list(name: string, type: ValueType): readonly Value[] {
     const parameter = this.declared.get(name);
     if (!parameter) throw new Error(`There is no session parameter "${name}".`);
-    const state = this.states.get(parameter.name) ?? this.start(parameter);
+    const known = this.states.get(parameter.name);
+    // A fetch on an outer transaction is waiting for this one to end, so it can't be waited for here.
+    const state = !known || (known instanceof Pending && known.by !== this.fetch) ? this.start(parameter) : known;
     this.states.set(parameter.name, state);
     if (state instanceof Pending) throw state;
     if ('error' in state) throw state.error;
@@ -72,11 +77,12 @@ export class SessionParameters implements ParameterValues {
     const { source, name } = parameter;
     if (source.kind === 'claim') return this.accept(parameter, readClaim(this.claims, source.path));
     if (source.kind === 'now') return this.accept(parameter, this.now);
+    const keepFirst = (state: State) => void (this.states.get(name) instanceof Pending && this.states.set(name, state));
     const fetched = this.fetch(parameter).then(
-      (value) => void this.states.set(name, this.accept(parameter, value)),
-      (error) => void this.states.set(name, { error }),
+      (value) => keepFirst(this.accept(parameter, value)),
+      (error) => keepFirst({ error }),
     );
-    return new Pending(fetched);
+    return new Pending(fetched, this.fetch);
   }
 
   private accept(parameter: Parameter, value: unknown): State {

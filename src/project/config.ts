@@ -1,4 +1,6 @@
 import { z } from 'zod';
+import type { AnyTables } from '../code/context.js';
+import type { Hooks, Resolvers } from '../code/server-code.js';
 import type { AnyKysely } from '../database/dialect.js';
 import { DATABASE_URL } from '../database/open-database.js';
 import type { SessionHook } from '../guard/session.js';
@@ -62,6 +64,8 @@ export const configSchema = z
     /** `false` turns GraphiQL off. `examples` open as its tabs. */
     graphiql: z.union([z.boolean(), z.strictObject({ examples: z.array(text) })]),
     logLevel: z.enum(['debug', 'info', 'warn', 'error', 'silent']),
+    resolvers: z.record(z.string(), z.custom(isObject, 'Expected an object of resolvers')),
+    hooks: z.record(z.string(), z.custom(isObject, 'Expected an object with "beforeWrite" or "afterWrite"')),
     session: z.custom<SessionHook>(
       (hook) => isFunction(hook) || (isObject(hook) && Object.values(hook).every(isFunction)),
       'Expected a function, or an object of functions',
@@ -69,7 +73,11 @@ export const configSchema = z
   })
   .partial();
 
-export type Config = z.input<typeof configSchema>;
+/** `Tables` types `context.db`. */
+export interface Config<Tables = AnyTables> extends Omit<z.input<typeof configSchema>, 'resolvers' | 'hooks'> {
+  resolvers?: Resolvers<Tables>;
+  hooks?: Hooks<Tables>;
+}
 
 /**
  * Gives a config file its types.
@@ -77,4 +85,4 @@ export type Config = z.input<typeof configSchema>;
  * @example
  * export default defineConfig({ modes: ['ALLOWED', 'ALL'], auth: { jwksUrl: 'https://id.example.com/keys' } });
  */
-export const defineConfig = (config: Config): Config => config;
+export const defineConfig = <Tables = AnyTables>(config: Config<Tables>): Config<Tables> => config;

@@ -13,6 +13,7 @@ import { readDefinitions } from '../model/definitions.js';
 import type { Model } from '../model/model.js';
 import { attachStorage } from '../model/storage.js';
 import { formatProblem, type Problem, type Problems } from '../source/problems.js';
+import { checkCode, checkDirectives, hasResolverIn } from './check-code.js';
 import { checkSettings } from './check-settings.js';
 import { limitsOf, reportDatabaseError } from './connect.js';
 import { readSources } from './files.js';
@@ -27,8 +28,8 @@ function loadModel(settings: Settings, problems: Problems): Model | undefined {
   const files = readSources(join(settings.dir, 'schema'), '.graphql', problems);
   const document = files && readDefinitions(files, problems);
   // Only the config tells a custom field from a column.
-  if (!document || !settings.isComplete) return undefined;
-  const model = buildModel(document, () => false, problems);
+  if (!document || !settings.isComplete || settings.broken.has('resolvers')) return undefined;
+  const model = buildModel(document, hasResolverIn(settings), problems);
   if (model.tables.length === 0)
     problems.error('The schema has no type marked "@table".', files[0] && { file: files[0], offset: 0 });
   return model;
@@ -44,22 +45,25 @@ export async function loadProject(
   const limits = limitsOf(settings);
   const { failures } = problems;
   const model = loadModel(settings, problems);
-  const schema =
-    model && problems.failures === failures ? buildServedSchema(model, limits.pageSize, problems) : undefined;
+  const isSound = problems.failures === failures;
   if (model && database) {
     const catalog = await database.dialect
       .readCatalog(unrestrictedKysely(database), model.tables)
       .catch((error) => reportDatabaseError(error, problems));
     if (catalog) attachStorage(model, catalog, problems);
   }
+  // After the catalog, which tells the views, since they get no mutations.
+  const schema = model && isSound ? buildServedSchema(model, limits.pageSize, problems) : undefined;
+  if (model) checkCode(settings, model, problems);
   const roleFiles = readSources(join(settings.dir, 'roles'), '.role', problems);
   const rules = roleFiles && loadRoles(roleFiles, model, problems);
   if (rules) checkSettings(settings, rules, problems);
+  if (model && rules) checkDirectives(model, rules, problems);
   if (!model || !schema || !rules || !database || problems.failures > 0) return undefined;
 
   const onInvalidBranch = (problem: Problem) =>
     logger.warn({ problem: formatProblem(problem) }, 'A request reached an invalid restriction, which denies');
-  const { modes = ['ALLOWED'], session: sessionHook } = settings.config;
+  const { modes = ['ALLOWED'], session: sessionHook, resolvers = {}, hooks = {} } = settings.config;
   return {
     database,
     model,
@@ -67,7 +71,8 @@ export async function loadProject(
     limits,
     modes,
     sessionHook,
+    logger,
     statements: new StatementCache(database, onInvalidBranch),
-    schema: bindResolvers(schema, model),
+    schema: bindResolvers(schema, model, resolvers, hooks),
   };
 }

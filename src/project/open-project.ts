@@ -1,5 +1,5 @@
 import { type Logger, pino } from 'pino';
-import { type Problem, Problems, ProjectError } from '../source/problems.js';
+import { formatProblem, type Problem, Problems, ProjectError } from '../source/problems.js';
 import { connect } from './connect.js';
 import { loadProject, type Project } from './load-project.js';
 import { loadSettings, type Options, type Settings } from './settings.js';
@@ -32,4 +32,9 @@ export async function openProject(
     await database?.close();
     throw error;
   }
+}
+
+export function logWarnings(opened: OpenProject): OpenProject {
+  for (const warning of opened.warnings) opened.logger.warn(formatProblem(warning));
+  return opened;
 }

@@ -1,12 +1,13 @@
 import { resolve } from 'node:path';
 import { z } from 'zod';
+import type { AnyTables } from '../code/context.js';
 import { didYouMean } from '../source/names.js';
 import type { Place } from '../source/place.js';
 import type { Problems } from '../source/problems.js';
 import { type Config, configSchema } from './config.js';
 import { readConfigFile, type SettingPath } from './config-file.js';
 
-export type Options = Config & {
+export type Options<Tables = AnyTables> = Config<Tables> & {
   /** The project's folder. The working directory by default. */
   readonly dir?: string;
 };

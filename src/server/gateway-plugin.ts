@@ -1,8 +1,7 @@
 import type { ExecutionArgs } from 'graphql';
 import type { Plugin } from 'graphql-yoga';
-import { executeAs } from '../api/execute.js';
+import { executeAs, type Requester } from '../api/execute.js';
 import { RowgateError } from '../errors.js';
-import type { Caller } from '../guard/session.js';
 import type { OpenProject } from '../project/open-project.js';
 import { publicErrors } from './public-errors.js';
 import { checkVariables, parseWithin } from './request-limits.js';
@@ -20,20 +19,30 @@ function requireJson(request: Request): void {
   });
 }
 
+function wantsPrivilege({ headers }: Request): boolean {
+  const value = headers.get('rowgate-privileged')?.toLowerCase() ?? 'false';
+  if (value !== 'true' && value !== 'false')
+    throw new RowgateError('BAD_USER_INPUT', 'The Rowgate-Privileged header must be "true" or "false".', {
+      http: { status: 400 },
+    });
+  return value === 'true';
+}
+
 /** Takes a request from its token to its answer. */
 export function gatewayPlugin({ project, settings, logger }: OpenProject): Plugin {
   const { limits } = project;
   const authenticator = new Authenticator(settings.config.auth ?? {});
-  const callers = new WeakMap<Request, Caller>();
+  const requesters = new WeakMap<Request, Requester>();
   const execute = (args: ExecutionArgs) => {
-    const caller = callers.get((args.contextValue as { request: Request }).request);
-    if (!caller) throw new Error('An operation reached execution without being authenticated.');
-    return executeAs(caller, project, args);
+    const requester = requesters.get((args.contextValue as { request: Request }).request);
+    if (!requester) throw new Error('An operation reached execution without being authenticated.');
+    return executeAs(requester, project, args);
   };
   return {
     // Before the body is read, so that a stranger's costs nothing.
     async onRequestParse({ request }) {
-      callers.set(request, await authenticator.callerOf(request.headers.get('authorization')));
+      const caller = await authenticator.callerOf(request.headers.get('authorization'));
+      requesters.set(request, { caller, wantsPrivilege: wantsPrivilege(request) });
       requireJson(request);
     },
     onParams: ({ params }) => checkVariables(params.variables, limits),

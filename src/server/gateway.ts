@@ -1,14 +1,12 @@
 import type { DocumentNode } from 'graphql';
 import { createYoga, type YogaServerInstance } from 'graphql-yoga';
 import { LRUCache } from 'lru-cache';
-import { type OpenProject, openProject } from '../project/open-project.js';
+import type { AnyTables } from '../code/context.js';
+import { logWarnings, type OpenProject, openProject } from '../project/open-project.js';
 import type { Options } from '../project/settings.js';
-import { formatProblem } from '../source/problems.js';
 import { gatewayPlugin } from './gateway-plugin.js';
 import { graphiqlOptions, renderGraphiQL } from './graphiql.js';
 import { checkAuth } from './token-keys.js';
-
-export type GatewayOptions = Options;
 
 /** A Yoga instance: a request handler for `node:http`, Express, Fastify and others. `dispose()` closes its database. */
 export type Gateway = YogaServerInstance<object, object>;
@@ -57,8 +55,6 @@ export function gatewayFor(opened: OpenProject): Gateway {
  * const gateway = await createGateway({ dir: 'api', database: kysely });
  * createServer(gateway).listen(4000);
  */
-export async function createGateway(options: GatewayOptions = {}): Promise<Gateway> {
-  const opened = await openProject(options, checkAuth);
-  for (const warning of opened.warnings) opened.logger.warn(formatProblem(warning));
-  return gatewayFor(opened);
+export async function createGateway<Tables = AnyTables>(options: Options<Tables> = {}): Promise<Gateway> {
+  return gatewayFor(logWarnings(await openProject(options, checkAuth)));
 }

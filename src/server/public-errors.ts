@@ -1,5 +1,6 @@
 import { GraphQLError } from 'graphql';
 import type { Logger } from 'pino';
+import { Unchecked } from '../guard/rewriting/refusal.js';
 import type { Limits } from '../limits.js';
 
 const REQUEST_FAULTS = [
@@ -55,7 +56,8 @@ export function publicErrors(
       });
     }
     if (cause instanceof GraphQLError && !extensions.unexpected) {
-      if (extensions.code === 'UNAVAILABLE') logger.error({ err: cause.cause }, error.message);
+      if (extensions.code === 'UNAVAILABLE' || cause instanceof Unchecked)
+        logger.error({ err: cause.cause, path: error.path }, error.message);
       return error;
     }
     logger.error({ err: cause, path: error.path }, 'Unexpected error');

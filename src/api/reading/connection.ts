@@ -1,6 +1,7 @@
 import type { GraphQLResolveInfo } from 'graphql';
 import { badInput } from '../../errors.js';
 import type { Cursor } from '../../guard/reading/order.js';
+import { NO_CELLS } from '../../guard/reading/rows.js';
 import type { Table } from '../../model/model.js';
 import { Cursors } from '../arguments/cursors.js';
 import { filterFrom } from '../arguments/filter-input.js';
@@ -11,8 +12,6 @@ import { DEFAULT_PAGE_SIZE } from '../schema/read-types.js';
 import { Planner } from './plan.js';
 import { allInOrder } from './reader.js';
 import { named, type Selected, selectedOn, sourceOf } from './selection.js';
-
-const NOTHING = { cells: [], probes: [], demanded: [], rights: [] };
 
 function readSelection(info: GraphQLResolveInfo) {
   const selection = selectedOn(sourceOf({}, info), info);
@@ -63,7 +62,7 @@ export async function readConnection(
     if (!start || !selection.pageInfo.includes(backward ? 'hasNextPage' : 'hasPreviousPage')) return false;
     const behind = { ...start, before: !start.before, inclusive: true };
     const page = { order, first: 0, offset: 0, atMost: 1, cursors: [behind], backward: !backward, withPositions: true };
-    return (await reader.fetch({ table, filter, projection: NOTHING, page })).hasMore;
+    return (await reader.fetch({ table, filter, projection: NO_CELLS, page })).hasMore;
   };
   const count = async () =>
     selection.wantsCount ? (await reader.totals({ table, filter, measures: [] }))[0]?.count : 0;

@@ -43,8 +43,12 @@ export class Reader {
     this.rowsLeft = session.setup.limits.rows;
   }
 
+  mayRead(table: Table): boolean {
+    return grants(this.session.holder(this.audience), table, 'read');
+  }
+
   requireRight(table: Table): void {
-    if (!grants(this.session.holder(this.audience), table, 'read')) throw noRight('read', table.name);
+    if (!this.mayRead(table)) throw noRight('read', table.name);
   }
 
   charge(rows: number): void {

@@ -18,6 +18,7 @@ import type { Problems } from '../../source/problems.js';
 import { GeneratedTypes } from './generated-types.js';
 import { defineReadTypes, listSignature } from './read-types.js';
 import { servedTeamTypes } from './team-types.js';
+import { defineWriteTypes } from './write-types.js';
 
 const typeNamesIn = (nodes: readonly DefinitionNode[]) =>
   new Set(nodes.filter(isTypeDefinitionNode).map((node) => node.name.value));
@@ -56,6 +57,7 @@ export function buildServedSchema(model: Model, pageSize: number, problems: Prob
   const { failures } = problems;
   const generated = new GeneratedTypes(typeNamesIn(model.document.definitions));
   defineReadTypes(model.tables, generated, pageSize);
+  defineWriteTypes(model.tables, generated);
   const team = servedTeamTypes(model, (table) => listSignature(table, generated, pageSize));
   reportClashes(team, generated, problems);
   if (problems.failures > failures) return undefined;

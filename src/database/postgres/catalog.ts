@@ -17,6 +17,7 @@ interface Attribute {
   /** With its length or scale. */
   sized: string;
   nullable: boolean;
+  default: string | null;
 }
 
 function domainsOf({ native, sized }: Attribute): Domain[] {
@@ -30,6 +31,11 @@ function domainsOf({ native, sized }: Attribute): Domain[] {
   return native.startsWith('timestamp') ? ['datetime'] : ['text'];
 }
 
+const defaultOf = (attribute: Attribute) =>
+  attribute.default && !attribute.default.includes('nextval(')
+    ? `(${attribute.default})::${attribute.sized}`
+    : undefined;
+
 export async function readPostgresCatalog(db: AnyKysely, tables: readonly Table[]): Promise<Catalog> {
   const wanted = tables.map((table) => table.sqlName);
   const { rows } = await sql<Relation & { columns: string | null }>`
@@ -40,8 +46,10 @@ export async function readPostgresCatalog(db: AnyKysely, tables: readonly Table[
     ), attributes as (
       select a.attrelid, json_agg(json_build_object(
         'name', a.attname, 'native', format_type(b.base, -1), 'sized', format_type(b.base, greatest(a.atttypmod, b.typmod)),
-        'nullable', not a.attnotnull) order by a.attnum)::text as columns
+        'nullable', not a.attnotnull, 'default', case when a.attgenerated = '' then pg_get_expr(d.adbin, d.adrelid) end)
+        order by a.attnum)::text as columns
       from pg_attribute a join pg_class c on c.oid = a.attrelid join base b on b.type = a.atttypid
+      left join pg_attrdef d on d.adrelid = a.attrelid and d.adnum = a.attnum
       where a.attnum > 0 and not a.attisdropped and c.relname = any(${wanted}::name[]) group by a.attrelid
     )
     select n.nspname as schema, c.relname as name, pg_table_is_visible(c.oid) as visible, c.relkind in ('v', 'm') as view, a.columns
@@ -57,8 +65,13 @@ export async function readPostgresCatalog(db: AnyKysely, tables: readonly Table[
       const attributes: Attribute[] = JSON.parse(row?.columns ?? '[]');
       return (
         row && {
+          schema: row.schema,
           isView: row.view,
-          columns: attributes.map((attribute) => ({ ...attribute, domains: domainsOf(attribute) })),
+          columns: attributes.map((attribute) => ({
+            ...attribute,
+            domains: domainsOf(attribute),
+            defaultSql: defaultOf(attribute),
+          })),
         }
       );
     },

@@ -41,6 +41,7 @@ export const postgresCodec: Codec = {
     // JSON spells times in ISO 8601 whatever the session's DateStyle.
     return domain === 'date' || domain === 'datetime' ? sql`(to_json(${value}) #>> '{}')` : sql`(${value})::text`;
   },
+  plain: (value) => (value instanceof Date ? value.toISOString() : value),
   bind: (slot, type) => sql`${slot}::${sql.raw(castOf(type))}`,
   inList: (value, slot, type) => sql`${value} = any(${slot}::${sql.raw(castOf(type))}[])`,
   tuples(slot, types) {

@@ -5,6 +5,7 @@ import { codeOf, isNetworkError } from '../failures.js';
 import { readPostgresCatalog } from './catalog.js';
 import { postgresCodec } from './codec.js';
 import { postgresFunctions } from './functions.js';
+import { postgresWrites } from './writes.js';
 
 /** By SQLSTATE, or the start of one. */
 const FAILURES: [RegExp, Failure][] = [
@@ -33,6 +34,7 @@ export const postgres: Dialect = {
   begin: ['begin isolation level read committed'],
   ...postgresCodec,
   ...postgresFunctions,
+  ...postgresWrites,
   readCatalog: readPostgresCatalog,
   classify: (error) =>
     isNetworkError(error) || LOST_CONNECTION.test(messageOf(error))

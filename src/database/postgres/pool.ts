@@ -26,6 +26,11 @@ function linkTo(client: PoolClient, settings: PoolSettings): Link {
 
 export async function postgresPool(url: string, settings: PoolSettings): Promise<Pool> {
   const { default: pg } = await import('pg');
+  // The driver would read these two in the process's time zone.
+  const types = new pg.TypeOverrides();
+  const parseZoned = pg.types.getTypeParser(pg.types.builtins.TIMESTAMPTZ);
+  types.setTypeParser(pg.types.builtins.DATE, (text) => text);
+  types.setTypeParser(pg.types.builtins.TIMESTAMP, (text) => parseZoned(text.replace(/\d$/, '$&+00')));
   const pool = new pg.Pool({
     connectionString: url,
     application_name: 'rowgate',
@@ -34,6 +39,7 @@ export async function postgresPool(url: string, settings: PoolSettings): Promise
     statement_timeout: settings.statementMs,
     query_timeout: settings.statementMs + SILENCE_MS,
     keepAlive: true,
+    types,
   });
   const links = new WeakMap<PoolClient, Link>();
   // An unheard error event would end the process. The statement in flight reports the loss, and the pool reconnects.

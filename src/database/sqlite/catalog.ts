@@ -32,8 +32,8 @@ async function readTable(
   isView: boolean,
   mayCollate: boolean,
 ): Promise<StoredTable> {
-  const { rows } = await sql<{ name: string; type: string; notnull: number; pk: number }>`
-    select name, type, "notnull", pk from pragma_table_xinfo(${name}, ${schema})`.execute(db);
+  const { rows } = await sql<{ name: string; type: string; notnull: number; pk: number; dflt_value: string | null }>`
+    select name, type, "notnull", pk, dflt_value from pragma_table_xinfo(${name}, ${schema})`.execute(db);
   const columns: StoredColumn[] = [];
   for (const row of rows) {
     const isWhole = affinityOf(row.type) === 'integer' || /^(num|dec)/i.test(row.type);
@@ -42,10 +42,11 @@ async function readTable(
       native: row.type,
       domains: [isWhole ? 'integer' : 'text', ...OTHER_DOMAINS],
       nullable: !Number(row.notnull) && !Number(row.pk),
+      defaultSql: row.dflt_value ?? undefined,
       collation: mayCollate && !isWhole ? await readCollation(db, schema, name, row.name) : undefined,
     });
   }
-  return { isView, columns };
+  return { schema, isView, columns };
 }
 
 export async function readSqliteCatalog(db: AnyKysely, tables: readonly Table[]): Promise<Catalog> {

@@ -47,6 +47,7 @@ export const sqliteCodec: Codec = {
       ? value
       : sql`cast(${value} as text)`;
   },
+  plain: (value) => (typeof value === 'boolean' ? BigInt(value) : value instanceof Date ? value.toISOString() : value),
   bind: (slot, type) => sql`${slot.map((value) => encode(value, type))}`,
   inList(value, slot, type) {
     const list = slot.map((values) => `[${values.map((each) => asJson(each, type))}]`);

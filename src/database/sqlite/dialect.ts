@@ -5,6 +5,7 @@ import { codeOf } from '../failures.js';
 import { readSqliteCatalog } from './catalog.js';
 import { sqliteCodec } from './codec.js';
 import { sqliteFunctions } from './functions.js';
+import { sqliteWrites } from './writes.js';
 
 const FAILURES: [RegExp, Failure][] = [
   [/^SQLITE_CONSTRAINT_(UNIQUE|PRIMARYKEY|ROWID)/, 'unique'],
@@ -29,6 +30,7 @@ export const sqlite: Dialect = {
   begin: ['begin immediate'],
   ...sqliteCodec,
   ...sqliteFunctions,
+  ...sqliteWrites,
   readCatalog: readSqliteCatalog,
   classify: (error) =>
     FAILURES.find(([code]) => code.test(codeOf(error)))?.[1] ??

@@ -26,6 +26,9 @@ export interface Projection {
   readonly rights: readonly ('update' | 'delete')[];
 }
 
+/** Just the key. */
+export const NO_CELLS: Projection = { cells: [], probes: [], demanded: [], rights: [] };
+
 export interface Page {
   /** Total: it ends in the key. */
   readonly order: readonly OrderTerm[];

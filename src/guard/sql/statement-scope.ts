@@ -1,16 +1,11 @@
 import { sql } from 'kysely';
-import type { Dialect, Sql } from '../../database/dialect.js';
+import type { Aliased, Dialect, Sql } from '../../database/dialect.js';
 import { Slot } from '../../database/slot.js';
 import type { Column, Table } from '../../model/model.js';
 import type { Value, ValueType } from '../../model/values.js';
 import type { Policy } from '../../policy/policy.js';
 
-/** A table or subquery under its alias in one statement. */
-export interface Aliased {
-  readonly alias: string;
-  /** What goes after FROM or JOIN. */
-  readonly from: Sql;
-}
+export type { Aliased };
 
 export const tableName = ({ sqlSchema, sqlName }: Table): Sql =>
   sqlSchema ? sql.id(sqlSchema, sqlName) : sql.id(sqlName);
@@ -20,6 +15,9 @@ export class StatementScope {
   private aliases = 0;
   /** The tables whose visibility is being compiled, to stop a READABLE cycle that the load check could not reach. */
   readonly entered = new Set<Table>();
+  readonly tablesRead = new Set<Table>();
+  /** What stands for a table, for a check that must see it as it was or as it would be. */
+  standIn: (table: Table) => Sql | undefined = () => undefined;
 
   constructor(
     readonly dialect: Dialect,
@@ -34,7 +32,8 @@ export class StatementScope {
 
   /** A table with no rights check, for conditions and for `GuardedRow`. */
   unrestricted(table: Table): Aliased {
-    return this.alias(tableName(table));
+    this.tablesRead.add(table);
+    return this.alias(this.standIn(table) ?? tableName(table));
   }
 
   /** A column in the form in which it is compared. */

@@ -1,0 +1,21 @@
+import { Decimal } from 'decimal.js';
+import { sql } from 'kysely';
+import type { Writes } from '../dialect.js';
+import { setList } from '../set-list.js';
+
+const FLOAT_DIGITS = 15;
+
+// "or abort" overrides a table's own ON CONFLICT REPLACE, which would delete a row that the writer can't see.
+export const sqliteWrites: Writes = {
+  storable: (value) => value,
+  canHold: (value, { domain }) =>
+    domain !== 'decimal' ||
+    /^-?\d{1,18}$/.test(String(value)) ||
+    (new Decimal(String(value)).precision() <= FLOAT_DIGITS && new Decimal(Number(value)).equals(String(value))),
+  insert: (table, columns, select) =>
+    sql`insert or abort into ${table} ${columns.length > 0 ? sql`(${sql.join(columns)}) ${select}` : sql`default values`}`,
+  update: (target, source, assignments, matches) =>
+    sql`update or abort ${target.from} set ${setList(assignments)} from ${source.from} where ${matches}`,
+  delete: (target, { from }, _matches, { stored, given }) =>
+    sql`delete from ${target.from} where (${sql.join(stored)}) in (select ${sql.join(given)} from ${from})`,
+};

@@ -1,0 +1,66 @@
+import { sql, type TableNode } from 'kysely';
+import type { Sql } from '../../database/dialect.js';
+import {
+  type Column,
+  columnsOf,
+  isColumnField,
+  keyColumns,
+  type Model,
+  storedColumns,
+  type Table,
+} from '../../model/model.js';
+import { GuardedRow } from '../sql/guarded-row.js';
+import { and, onlyIf, type Predicate, where } from '../sql/predicate.js';
+import type { StatementScope } from '../sql/statement-scope.js';
+import { TupleSource } from '../writing/tuple-source.js';
+import { Unchecked } from './refusal.js';
+
+export function tableNamed({ table: { schema, identifier } }: TableNode, model: Model): Table {
+  const named = model.tables.filter((table) => table.sqlName === identifier.name);
+  const unqualified = named.filter((table) => !table.sqlSchema);
+  const [table, another] = schema
+    ? named.filter((each) => each.storedSchema === schema.name)
+    : unqualified.length > 0
+      ? unqualified
+      : named;
+  const name = [schema?.name, identifier.name].filter(Boolean).join('.');
+  if (!table) throw new Unchecked(`the table "${name}", which is not in the schema`);
+  if (another)
+    throw new Unchecked(`the table "${name}", which has the rules of both "${table.name}" and "${another.name}"`);
+  return table;
+}
+
+/** The schema's columns under their own names. A hidden cell is NULL. */
+function maskedColumns(row: GuardedRow, shown: (column: Column) => Predicate): { list: Sql; isMasked: boolean } {
+  const fields = row.table.fields.filter(isColumnField);
+  const columns = [...storedColumns(row.table).values()].map((column) => {
+    const over = fields.filter((field) => columnsOf(field).some(({ name }) => name === column.name));
+    return { column, readable: and(shown(column), ...over.map((field) => row.readable(field))) };
+  });
+  const masked = columns.map(({ column, readable }) => {
+    const value =
+      readable === true ? row.raw(column) : row.scope.dialect.collated(onlyIf(readable, row.raw(column)), column.type);
+    return sql`${value} as ${sql.id(column.name)}`;
+  });
+  return { list: sql.join(masked), isMasked: columns.some(({ readable }) => readable !== true) };
+}
+
+/** A table as the caller sees it. */
+export function guardedSource(scope: StatementScope, table: Table): { source: Sql; isRestricted: boolean } {
+  const row = new GuardedRow(scope, table);
+  const { visible } = row;
+  const { list, isMasked } = maskedColumns(row, () => true);
+  return {
+    source: sql`(select ${list} from ${row.from}${where(visible)})`,
+    isRestricted: isMasked || visible !== true,
+  };
+}
+
+/** The rows whose keys are the statement's first argument. One that the writer can't see has its key and nothing else. */
+export function writtenSource(scope: StatementScope, table: Table): Sql {
+  const row = new GuardedRow(scope, table);
+  const key = keyColumns(table);
+  const keys = new TupleSource(scope, 0, key);
+  const { list } = maskedColumns(row, (column) => key.some(({ name }) => name === column.name) || row.visible);
+  return sql`(select ${list} from ${keys.from} cross join ${row.from} where ${keys.matches(row, key)} order by ${keys.position})`;
+}
