@@ -119,3 +119,8 @@ export const columnOf = (source: TableSource, column: Column): Bound => ({
   column,
   type: column.type,
 });
+
+export const mapSelects = (
+  [first, ...others]: BoundQuery,
+  change: (select: BoundSelect) => BoundSelect,
+): BoundQuery => [change(first), ...others.map(change)];

@@ -4,6 +4,7 @@ import type { Context } from './binding/scope.js';
 import { type Bound, isConstant, TRUE } from './bound.js';
 import { evaluableOperands } from './evaluate.js';
 import { LANGUAGE_LIMITS } from './limits.js';
+import { checkSize } from './size.js';
 import { parseExpression } from './syntax/parse-expression.js';
 import { parseWhole } from './syntax/parse-query.js';
 import { TokenStream } from './syntax/token-stream.js';
@@ -104,6 +105,7 @@ class BranchReader {
       this.context,
     );
     if (problems.failures > failures) throw new AlreadyReported();
+    checkSize(condition, opening.place);
     if (isEvaluable(condition)) return condition;
     throw new SourceError(
       '"#If" takes parameters, constants, comparisons, AND, OR, NOT, IN, StrContains, "+" on text and VALUE.',

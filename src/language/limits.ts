@@ -6,4 +6,5 @@ export const LANGUAGE_LIMITS = {
   ifDepth: 32,
   expressionDepth: 100,
   pathLength: 16,
+  operations: 200_000,
 } as const;

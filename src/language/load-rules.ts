@@ -20,7 +20,7 @@ export interface RuleContext {
   readonly problems: Problems;
 }
 
-export const restrictionOn = (table: Table): Grammar<Restriction, BoundRestriction> => ({
+const restrictionOn = (table: Table): Grammar<Restriction, BoundRestriction> => ({
   parse: parseRestriction,
   bind(syntax, context, tokens) {
     const row: TableSource = { kind: 'table', table };

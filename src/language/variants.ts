@@ -13,6 +13,7 @@ import {
 } from './branches.js';
 import { checkBranches, type Trial } from './check-branches.js';
 import { evaluate, type ParameterValues } from './evaluate.js';
+import { checkSize } from './size.js';
 import { parseWhole } from './syntax/parse-query.js';
 import type { Block } from './syntax/role-scanner.js';
 import { TokenStream } from './syntax/token-stream.js';
@@ -88,6 +89,7 @@ export class Variants<T> {
     const parses = problems.failures === 0;
     const context = rootContext(this.environment, this.dependencies, problems);
     const value = parses ? problems.attempt(() => this.grammar.bind(syntax, context, tokens)) : undefined;
+    problems.attempt(() => checkSize(value, (tokens[0] ?? this.end).place));
     const isValid = problems.failures === 0;
     return {
       key: keyOfBranches(taken),

@@ -4,7 +4,7 @@ import { type Aggregate, type Bound, constant, INTEGER, TEXT } from '../bound.js
 import type { Expression, Node } from '../syntax/tree.js';
 import { bindNumeric, bindTerm } from './bind-expression.js';
 import { type Context, usesOf } from './scope.js';
-import { isComposite, plainValue, scalar, type Term, withValues } from './terms.js';
+import { absentWhen, isComposite, plainValue, scalar, type Term, withValues } from './terms.js';
 import { convert } from './unify.js';
 
 export const isAggregate = (name: string): name is Aggregate => ['COUNT', 'SUM', 'MIN', 'MAX', 'AVG'].includes(name);
@@ -50,7 +50,10 @@ function bindOver(name: Aggregate, argument: Expression, distinct: boolean, cont
   }
   const operand = plainValue(term, 'a plain value', argument.at, ({ type }) => type.domain !== 'json');
   if (name === 'COUNT') return scalar({ kind: 'aggregate', name, distinct, operand, type: INTEGER });
-  return withValues(term, () => aggregate(name, operand));
+  return absentWhen(
+    'untold',
+    withValues(term, () => aggregate(name, operand)),
+  );
 }
 
 export function bindAggregate(node: Node<'call'>, name: Aggregate, context: Context): Term {

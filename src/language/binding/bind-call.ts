@@ -13,7 +13,18 @@ import { findTable } from './bind-from.js';
 import { bindReference } from './bind-test.js';
 import { any, choose, compare, folded, not } from './logic.js';
 import type { Context } from './scope.js';
-import { isComposite, isEmptyTerm, isNullTerm, keyInto, NULL, plainValue, scalar, type Term, tagOf } from './terms.js';
+import {
+  absentWhen,
+  isComposite,
+  isEmptyTerm,
+  isNullTerm,
+  keyInto,
+  NULL,
+  plainValue,
+  scalar,
+  type Term,
+  tagOf,
+} from './terms.js';
 import { unifyPair } from './unify.js';
 
 const ARGUMENT_COUNTS: Partial<Record<FunctionName, number[]>> = {
@@ -64,8 +75,8 @@ function bindValue(argument: Expression, { model }: Context): Term {
 
 function bindIsNull(first: Term, fallback: Term, node: Expression): Term {
   const [a, b] = unifyPair(first, fallback, 'merge', node.at);
-  if (isComposite(a) || a.value.type.domain !== b.value.type.domain)
-    return mergeBranches([{ when: isNullTerm(a), result: b }], a, node.at);
+  if (isComposite(a) || a.value.type.domain !== b.value.type.domain || fallback.absent)
+    return mergeBranches([{ when: isNullTerm(a), result: absentWhen(fallback.absent, b) }], a, node.at);
   return { ...a, value: { kind: 'coalesce', operands: [a.value, b.value], type: a.value.type } };
 }
 

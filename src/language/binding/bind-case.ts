@@ -1,17 +1,27 @@
-import { type Bound, isConstant } from '../bound.js';
+import { BOOLEAN, type Bound, FALSE, isConstant } from '../bound.js';
 import type { Node } from '../syntax/tree.js';
 import type { Token } from '../text/lexer.js';
 import { bindCondition, bindTerm } from './bind-expression.js';
 import { equals } from './bind-test.js';
 import { choose } from './logic.js';
 import type { Context } from './scope.js';
-import { NULL, scalar, type Term, valuesOf, withValues } from './terms.js';
+import { type Absence, absentWhen, NULL, scalar, type Term, valuesOf, withValues } from './terms.js';
 import { unify } from './unify.js';
 
+type Branches = readonly { when: Bound; result: Term }[];
+
+function absenceOf(branches: Branches, fallback: Term): Absence | undefined {
+  const absences = [...branches.map(({ result }) => result), fallback].map(({ absent }) => absent);
+  if (!absences.some(Boolean)) return undefined;
+  if (!absences.every((absent) => absent !== 'untold')) return 'untold';
+  const chosen = branches.map(({ when }, index) => ({ when, result: absences[index] ?? FALSE }));
+  return choose(chosen, absences.at(-1) ?? FALSE, BOOLEAN);
+}
+
 /** One term that takes the value of the first branch whose test holds. */
-export function mergeBranches(branches: readonly { when: Bound; result: Term }[], fallback: Term, at: Token): Term {
+export function mergeBranches(branches: Branches, fallback: Term, at: Token): Term {
   const [otherwise = fallback, ...results] = unify([fallback, ...branches.map(({ result }) => result)], 'merge', at);
-  return withValues(otherwise, (value, index) => {
+  const merged = withValues(otherwise, (value, index) => {
     const values = results.map((result) => valuesOf(result)[index] ?? value);
     const chosen = branches.map(({ when }, branch) => ({ when, result: values[branch] ?? value }));
     // Numbers are not converted, so the widest branch says what the whole may hold.
@@ -19,6 +29,7 @@ export function mergeBranches(branches: readonly { when: Bound; result: Term }[]
       [value, ...values].find((each) => each.type.domain === 'decimal' || each.type.domain === 'float') ?? value;
     return choose(chosen, value, type);
   });
+  return absentWhen(absenceOf(branches, fallback), merged);
 }
 
 export function bindCase(node: Node<'case'>, context: Context, asCondition = false): Term {

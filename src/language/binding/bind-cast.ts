@@ -6,8 +6,9 @@ import { type Node, pathText } from '../syntax/tree.js';
 import { builtInNamed } from '../text/keywords.js';
 import { bindTerm } from './bind-expression.js';
 import { findTable } from './bind-from.js';
+import { all, not } from './logic.js';
 import type { Context } from './scope.js';
-import { describeTerm, isComposite, keyInto, scalar, type Term } from './terms.js';
+import { absentWhen, describeTerm, isComposite, isEmptyTerm, keyInto, refersTo, scalar, type Term } from './terms.js';
 import { convert } from './unify.js';
 
 const SCHEMA_NAMES: Record<string, string> = {
@@ -43,7 +44,9 @@ export function bindCast(node: Node<'cast'>, context: Context): Term {
   if (typeof builtIn !== 'string') {
     const table = findTable(node.type, context);
     if (term.kind !== 'reference') throw refusal();
-    return { kind: 'reference', value: keyInto(term, table), targets: [table] };
+    const ofAnotherType = all([not(isEmptyTerm(term)), not(refersTo(term, table))]);
+    const narrowed = absentWhen(term.absent, { kind: 'reference', value: keyInto(term, table), targets: [table] });
+    return absentWhen(isComposite(term) || !term.targets.includes(table) ? ofAnotherType : undefined, narrowed);
   }
   const oversized = node.sizes.find((size, index) => !(index === 0 ? /^\d{1,6}$/ : /^[12]?\d$/).test(size.text));
   if (oversized) throw new SourceError('This size is not a whole number in range.', oversized.place);
@@ -53,5 +56,5 @@ export function bindCast(node: Node<'cast'>, context: Context): Term {
       ? castValue(term.value, builtIn, sizes)
       : undefined;
   if (!value) throw refusal();
-  return scalar(value);
+  return absentWhen(term.absent, scalar(value));
 }

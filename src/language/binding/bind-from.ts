@@ -1,11 +1,23 @@
 import type { Table } from '../../model/model.js';
 import { foldName, NameIndex } from '../../source/names.js';
 import { SourceError } from '../../source/problems.js';
-import { type BoundFrom, type QuerySource, type TableSource, TRUE } from '../bound.js';
+import {
+  type Bound,
+  type BoundFrom,
+  columnOf,
+  constant,
+  INTEGER,
+  mapSelects,
+  type QuerySource,
+  type TableSource,
+  TRUE,
+} from '../bound.js';
 import { virtualTableError } from '../syntax/parse-query.js';
 import { type From, type Path, pathText } from '../syntax/tree.js';
 import { bindCondition } from './bind-expression.js';
+import { spellsRowOrField } from './bind-path.js';
 import { bindQuery } from './bind-query.js';
+import { all, isNull } from './logic.js';
 import type { Context, Scope, ScopeEntry } from './scope.js';
 import { type Term, withValues } from './terms.js';
 
@@ -22,7 +34,7 @@ export function findTable(path: Path, { model }: Context): Table {
 
 export const namesOf = (table: Table) => [table.name, ...table.aliases];
 
-function bindTable(from: From & { kind: 'table' }, context: Context): [TableSource, ScopeEntry] {
+function bindTable(from: From & { kind: 'table' }, scope: Scope, context: Context): [TableSource, ScopeEntry] {
   const { tableNames } = context.model;
   const last = from.path.at(-1) ?? from.path[0];
   const owner = tableNames.get(pathText(from.path)) ? undefined : tableNames.get(pathText(from.path.slice(0, -1)));
@@ -31,6 +43,13 @@ function bindTable(from: From & { kind: 'table' }, context: Context): [TableSour
     throw new SourceError(
       `"${owner.name}" has no part "${last.text}".${list ? '' : owner.fieldNames.suggest(last.text)}`,
       last.place,
+    );
+  }
+  const ownerName = pathText(from.path.slice(0, -1));
+  if (owner && !namesOf(owner).includes(ownerName) && spellsRowOrField(ownerName, scope)) {
+    throw new SourceError(
+      `As a source, "${pathText(from.path)}" is the rows of every "${owner.name}", not of this one. Write "${owner.name}.${last.text}", and link it in a condition.`,
+      from.path[0].place,
     );
   }
   const table = list?.kind === 'list' ? list.inverse.table : findTable(from.path, context);
@@ -50,7 +69,9 @@ function bindTable(from: From & { kind: 'table' }, context: Context): [TableSour
 
 function bindDerived(from: From & { kind: 'query' }, context: Context): [QuerySource, ScopeEntry] {
   const { query, columns } = bindQuery(from.query, context);
-  const source: QuerySource = { kind: 'query', query };
+  // The last column is never NULL, so it shows whether an outer join found a row.
+  const marked = mapSelects(query, (select) => ({ ...select, columns: [...select.columns, constant('1', INTEGER)] }));
+  const source: QuerySource = { kind: 'query', query: marked };
   const outputs = new NameIndex<Term>();
   let index = 0;
   for (const { name, term } of columns) {
@@ -62,7 +83,22 @@ function bindDerived(from: From & { kind: 'query' }, context: Context): [QuerySo
       );
     }
   }
-  return [source, { kind: 'query', outputs, alias: from.alias.text, typeNames: [] }];
+  return [source, { kind: 'query', source, outputs, alias: from.alias.text, typeNames: [] }];
+}
+
+function absenceOf(source: TableSource | QuerySource): Bound {
+  if (source.kind === 'table') return all(source.table.key.map(({ column }) => isNull(columnOf(source, column))));
+  return isNull({ kind: 'output', source, index: source.query[0].columns.length - 1, type: INTEGER });
+}
+
+/** After an outer join, the entries of its optional side may have no row. */
+export function markOptional(from: BoundFrom, scope: FromScope): void {
+  if (from.kind === 'join') {
+    for (const side of [from.left, from.right]) markOptional(side, scope);
+    return;
+  }
+  for (const [index, entry] of scope.entries.entries())
+    if (entry.source === from) scope.entries[index] = { ...entry, absent: absenceOf(from) };
 }
 
 export interface FromScope extends Scope {
@@ -73,14 +109,19 @@ export interface FromScope extends Scope {
 export function bindFrom(from: From, scope: FromScope, context: Context): BoundFrom {
   if (from.kind === 'join') {
     const first = scope.entries.length;
+    const leftIsOptional = from.type === 'right' || from.type === 'full';
+    const rightIsOptional = from.type === 'left' || from.type === 'full';
     const side = (isOptional: boolean) => ({ ...context, monotone: context.monotone && !isOptional });
-    const left = bindFrom(from.left, scope, side(from.type === 'right' || from.type === 'full'));
-    const right = bindFrom(from.right, scope, side(from.type === 'left' || from.type === 'full'));
+    const left = bindFrom(from.left, scope, side(leftIsOptional));
+    const right = bindFrom(from.right, scope, side(rightIsOptional));
     const joined = { ...scope, entries: scope.entries.slice(first) };
     const on = from.on ? bindCondition(from.on, { ...side(from.type !== 'inner'), scope: joined }) : TRUE;
+    if (leftIsOptional) markOptional(left, scope);
+    if (rightIsOptional) markOptional(right, scope);
     return { kind: 'join', type: from.type, left, right, on };
   }
-  const [source, entry] = from.kind === 'table' ? bindTable(from, context) : bindDerived(from, context);
+  const [source, entry] =
+    from.kind === 'table' ? bindTable(from, { ...scope, parent: context.scope }, context) : bindDerived(from, context);
   const { alias } = from;
   if (alias && scope.entries.some((other) => foldName(other.alias ?? '') === foldName(alias.text))) {
     throw new SourceError(`The alias "${alias.text}" is used twice.`, alias.place);

@@ -2,15 +2,28 @@ import { type Column, type ColumnField, type Field, type ListField, type Table, 
 import { didYouMean, foldName, quoted } from '../../source/names.js';
 import { AlreadyReported, SourceError } from '../../source/problems.js';
 import { type Bound, columnOf, type TableSource } from '../bound.js';
+import { LANGUAGE_LIMITS } from '../limits.js';
+import { tooManyOperations } from '../size.js';
 import { type Path, pathText } from '../syntax/tree.js';
 import { builtInNamed } from '../text/keywords.js';
 import type { Token } from '../text/lexer.js';
 import { mergeBranches } from './bind-case.js';
 import { equals } from './bind-test.js';
+import { isNull } from './logic.js';
 import type { Context, Scope, ScopeEntry, TableRow } from './scope.js';
-import { describeTerm, keyInto, NULL, type Reference, refersTo, scalar, type Term } from './terms.js';
+import {
+  type Absence,
+  absentWhen,
+  describeTerm,
+  keyInto,
+  NULL,
+  type Reference,
+  refersTo,
+  scalar,
+  type Term,
+} from './terms.js';
 
-export function fieldTerm(field: ColumnField, read: (column: Column) => Bound): Term {
+function fieldTerm(field: ColumnField, read: (column: Column) => Bound): Term {
   const value = read(field.column);
   const { table } = field;
   if (field.kind === 'scalar') {
@@ -84,6 +97,7 @@ function readRow(
   route: string,
   context: Context,
   check?: (term: Term) => void,
+  absent?: Absence,
 ): Term {
   const { table } = row.source;
   const field = findField(table, name, row.throughOwner);
@@ -99,15 +113,17 @@ function readRow(
   );
   check?.(term);
   if (field.kind === 'list') return enterList(field, term, name, rest, route, context);
-  return followDots(term, rest, `${route}.${field.name}`, context);
+  return followDots(absentWhen(absent, term), rest, `${route}.${field.name}`, context);
 }
 
 function followInto(from: Reference, table: Table, [name, ...rest]: Path, route: string, context: Context): Term {
+  if (++context.followed.count > LANGUAGE_LIMITS.operations) throw tooManyOperations(name.place);
   const field = findField(table, name);
   const key = keyInto(from, table);
   if (field.kind === 'list')
     return enterList(field, { kind: 'reference', value: key, targets: [table] }, name, rest, route, context);
-  const term = fieldTerm(field, (column) => ({ kind: 'follow', key, table, column, type: column.type }));
+  const read = (column: Column): Bound => ({ kind: 'follow', key, table, column, type: column.type });
+  const term = absentWhen(isNull(read(keyField(table, name).column)), fieldTerm(field, read));
   return followDots(term, rest, `${route}.${field.name}`, context);
 }
 
@@ -169,20 +185,21 @@ function resolve(path: Path, scope: Scope): Match {
     );
   const byAlias = nearest(scope, path, (entry) => leadingNames(path, [entry.alias], foldName));
   const byType = nearest(scope, path, (entry) => leadingNames(path, entry.typeNames, foldName));
-  if (byAlias && (!byType || byAlias.depth <= byType.depth))
-    return byAlias.rest.length > 0 ? byAlias : (byField() ?? byAlias);
+  const isAlias = byAlias && (!byType || byAlias.depth <= byType.depth);
+  if (isAlias && byAlias.rest.length > 0) return byAlias;
 
+  const row = isAlias ? byAlias : byType;
   const field = byField();
-  if (byType && field) {
-    // `Customer.id` and `customer.id` may be different rows, and the wrong one can make a test always true.
-    const spellsType = leadingNames(path, byType.entry.typeNames, String) !== undefined;
-    if (spellsType !== fieldNamesOf(field.entry).includes(head.text)) return spellsType ? byType : field;
+  if (row && field) {
+    // `Customer` and `customer` may be different rows, and the wrong one can make a test always true.
+    const spellsRow = leadingNames(path, isAlias ? [row.entry.alias] : row.entry.typeNames, String) !== undefined;
+    if (spellsRow !== fieldNamesOf(field.entry).includes(head.text)) return spellsRow ? row : field;
     throw new SourceError(
-      `"${head.text}" is ambiguous: it names both a table and a field here. Give the tables aliases, and use those.`,
+      `"${head.text}" is ambiguous: it names both a table and a field here. Give the tables aliases unlike any field, and use those.`,
       head.place,
     );
   }
-  const match = byType ?? field;
+  const match = row ?? field;
   if (match) return match;
 
   const known: string[] = [];
@@ -191,6 +208,12 @@ function resolve(path: Path, scope: Scope): Match {
   }
   throw new SourceError(`Unknown field or alias "${head.text}".${didYouMean(head.text, known)}`, head.place);
 }
+
+/** Whether a name is, letter for letter, an alias or a field in reach. */
+export const spellsRowOrField = (name: string, scope: Scope | undefined): boolean =>
+  scope !== undefined &&
+  (scope.entries.some((entry) => entry.alias === name || fieldNamesOf(entry).includes(name)) ||
+    spellsRowOrField(name, scope.parent));
 
 const isSameColumn = (a: Bound, b: Bound) =>
   (a.kind === 'column' && b.kind === 'column' && a.source === b.source && a.column === b.column) ||
@@ -205,7 +228,8 @@ export function bindPath(path: Path, context: Context): Term {
   };
   const route = `${depth}:${scope.entries.indexOf(entry)}`;
   const [name, ...further] = rest;
-  if (entry.kind === 'table' && name) return readRow(entry, [name, ...further], route, context, checkGrouped);
+  const absent = entry.absent && scope.grouping ? 'untold' : entry.absent;
+  if (entry.kind === 'table' && name) return readRow(entry, [name, ...further], route, context, checkGrouped, absent);
 
   const output = entry.kind === 'query' && name ? entry.outputs.get(name.text) : undefined;
   const term =
@@ -219,5 +243,5 @@ export function bindPath(path: Path, context: Context): Term {
     throw new SourceError(`The subquery "${entry.alias}" ${problem}`, (name ?? path[0]).place);
   }
   checkGrouped(term);
-  return followDots(term, further, `${route}.${foldName(name?.text ?? '')}`, context);
+  return followDots(absentWhen(absent, term), further, `${route}.${foldName(name?.text ?? '')}`, context);
 }

@@ -7,7 +7,7 @@ import { aggregate, hasAggregate } from './bind-aggregate.js';
 import { bindCondition, bindTerm } from './bind-expression.js';
 import { bindFrom, type FromScope } from './bind-from.js';
 import { type Context, type Grouping, newScope } from './scope.js';
-import { type Term, valuesOf, withValues } from './terms.js';
+import { absentWhen, type Term, valuesOf, withValues } from './terms.js';
 import { unify } from './unify.js';
 
 interface OpenSelect {
@@ -18,9 +18,11 @@ interface OpenSelect {
   readonly context: Context;
 }
 
-export interface OutputColumn {
+interface OutputColumn {
   readonly name?: string;
   readonly term: Term;
+  /** The column in each select of a union, before they were given one type. */
+  readonly written: readonly Term[];
 }
 
 function bindColumn(node: Expression, context: Context): Term {
@@ -144,7 +146,15 @@ export function bindQuery(
     ...clauses,
     columns: termsOf(index).flatMap(valuesOf),
   })) as unknown as BoundQuery;
-  const columns = termsOf(0).map((term, index) => ({ name: head.columns.map(columnName)[index], term }));
+  const names = head.columns.map(columnName);
+  const columns = termsOf(0).map((term, index) => {
+    const written = selects.flatMap((select) => select.terms[index] ?? []);
+    return {
+      name: names[index],
+      written,
+      term: absentWhen(written.some(({ absent }) => absent) ? 'untold' : undefined, term),
+    };
+  });
 
   // Order matters only to TOP. In a union, TOP belongs to one select and ORDER BY to the whole.
   const orderBy = bindOrder(query, first, termsOf(0));

@@ -4,7 +4,7 @@ import { SourceError } from '../../source/problems.js';
 import { type Bound, type BoundFrom, constant, INTEGER, type TableSource, TRUE } from '../bound.js';
 import { type From, type Path, pathText, type Restriction } from '../syntax/tree.js';
 import { bindCondition } from './bind-expression.js';
-import { bindFrom, type FromScope, findTable, namesOf } from './bind-from.js';
+import { bindFrom, type FromScope, findTable, markOptional, namesOf } from './bind-from.js';
 import { all, exists } from './logic.js';
 import { type Context, newScope } from './scope.js';
 
@@ -35,6 +35,7 @@ function bindJoins(joins: readonly Join[], where: Restriction['where'], scope: F
     const monotone = type === 'inner';
     const right = bindFrom(join.right, scope, { ...around, monotone });
     const on = join.on ? bindCondition(join.on, { ...context, scope, monotone }) : TRUE;
+    if (type === 'left') markOptional(right, scope);
     if (!from && type === 'inner') {
       conditions.push(on);
       from = right;

@@ -1,11 +1,12 @@
 import { SourceError } from '../../source/problems.js';
-import { BOOLEAN, type Bound, type BoundQuery } from '../bound.js';
+import { BOOLEAN, type Bound, type BoundQuery, mapSelects } from '../bound.js';
 import type { Node, Query } from '../syntax/tree.js';
 import { bindTerm } from './bind-expression.js';
 import { bindQuery, selectFrom } from './bind-query.js';
 import { tupleOf } from './bind-test.js';
+import { not } from './logic.js';
 import type { Context } from './scope.js';
-import { type Term, valuesOf, withValues } from './terms.js';
+import { absentWhen, isComposite, type Term, unlessOnlyEmpty, valuesOf, withValues } from './terms.js';
 
 /** One row is as good as any number, so TOP and ORDER BY are dropped: they would keep the planner from a semi-join. */
 function anyRow(query: BoundQuery): Bound {
@@ -23,7 +24,7 @@ export const bindExists = (query: Query, context: Context): Bound =>
 
 export function bindInQuery(node: Node<'inQuery'>, context: Context): Bound {
   const left = tupleOf(node.operand).map((each) => bindTerm(each, context));
-  const { query, against } = bindQuery(node.query, context, { against: left });
+  const { query, columns, against } = bindQuery(node.query, context, { against: left });
   const operands = against.flatMap(valuesOf);
   const repeatsOperand = (column: Bound, index: number) => {
     const operand = operands[index];
@@ -36,17 +37,32 @@ export function bindInQuery(node: Node<'inQuery'>, context: Context): Bound {
   };
   // `1 IN (SELECT TOP 1 1 …)` is how 1C writes EXISTS.
   if (query.every((select) => select.columns.every(repeatsOperand))) return anyRow(query);
-  return { kind: 'inQuery', operands, query, type: BOOLEAN };
+  return against.reduce<Bound>(
+    (match, term, index) => unlessOnlyEmpty(match, term, [left[index] ?? term, ...(columns[index]?.written ?? [])]),
+    { kind: 'inQuery', operands, query, type: BOOLEAN },
+  );
+}
+
+/** A composite reference is read as two subqueries. Ties are broken by both columns, so that TOP gives them one row. */
+function oneColumn(query: BoundQuery, index: number): BoundQuery {
+  const ordered = mapSelects(query, (select) => {
+    const ties = select.columns.flatMap((column, position) =>
+      column.kind === 'constant' ? [] : [{ by: select.distinct ? position : column, descending: false }],
+    );
+    return select.top ? { ...select, orderBy: [...(select.orderBy ?? []), ...ties] } : select;
+  });
+  const select = ordered.length === 1 && !ordered[0].distinct ? ordered[0] : selectFrom(ordered);
+  return [{ ...select, columns: select.columns.slice(index, index + 1) }];
 }
 
 export function bindScalarQuery(node: Node<'exists' | 'subquery'>, context: Context): Term {
   const { query, columns } = bindQuery(node.query, context);
   const [column, another] = columns;
   if (!column || another) throw new SourceError('A subquery used as a value must have one column.', node.at.place);
-  const width = query[0].columns.length;
-  return withValues(column.term, ({ type }, index) => {
-    if (width === 1) return { kind: 'scalar', query, type };
-    const select = query.length === 1 && !query[0].distinct ? query[0] : selectFrom(query);
-    return { kind: 'scalar', query: [{ ...select, columns: select.columns.slice(index, index + 1) }], type };
-  });
+  const term = withValues(column.term, ({ type }, index) => ({
+    kind: 'scalar',
+    query: isComposite(column.term) ? oneColumn(query, index) : query,
+    type,
+  }));
+  return absentWhen(not(anyRow(query)), term);
 }

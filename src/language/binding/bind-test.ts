@@ -10,12 +10,13 @@ import { all, any, compare, folded, not } from './logic.js';
 import type { Context } from './scope.js';
 import {
   describeTerm,
+  equalsEmpty,
   isComposite,
-  isEmptyTerm,
   isNullTerm,
   type Reference,
   refersTo,
   type Term,
+  unlessOnlyEmpty,
   valuesOf,
 } from './terms.js';
 import { TypeMismatch, unify, unifyPair } from './unify.js';
@@ -35,13 +36,10 @@ export function equals(left: Term, right: Term, at: Token, context: Context): Bo
       return FALSE;
     throw error;
   }
-  if (left.kind === 'empty' || right.kind === 'empty') return isEmptyTerm(left.kind === 'empty' ? right : left);
+  if (left.kind === 'empty' || right.kind === 'empty') return equalsEmpty(left.kind === 'empty' ? right : left, at);
   const others = valuesOf(pair[1]);
-  return (
-    equalsRightName(left, right) ??
-    equalsRightName(right, left) ??
-    all(valuesOf(pair[0]).map((value, index) => compare('=', value, others[index] ?? value)))
-  );
+  const match = all(valuesOf(pair[0]).map((value, index) => compare('=', value, others[index] ?? value)));
+  return equalsRightName(left, right) ?? equalsRightName(right, left) ?? unlessOnlyEmpty(match, pair[0], [left, right]);
 }
 
 function order(operator: Comparison, left: Term, right: Term, at: Token): Bound {
@@ -75,7 +73,8 @@ function inParameter(term: Term, element: Term, name: string, at: Token): Bound 
     elementType: right.value.type,
     type: BOOLEAN,
   };
-  return isComposite(left) && isComposite(right) ? all([compare('=', left.tag, right.tag), keyMatches]) : keyMatches;
+  const tagMatches = isComposite(left) && isComposite(right) ? [compare('=', left.tag, right.tag)] : [];
+  return unlessOnlyEmpty(all([...tagMatches, keyMatches]), left, [element]);
 }
 
 const isPlain = (term: Term) => (term.kind === 'scalar' && !term.right) || (term.kind === 'reference' && !term.tag);
@@ -113,9 +112,10 @@ function bindLike(node: Node<'like'>, context: Context): Bound {
   }
   const pattern = right.kind === 'constant' ? String(right.value) : '';
   for (let at = 0; at < pattern.length; at++) {
-    if (pattern[at] === mark && ++at === pattern.length)
+    const isEscaped = pattern[at] === mark;
+    if (isEscaped && ++at === pattern.length)
       throw new SourceError('The pattern ends in its escape character.', node.pattern.at.place);
-    if (pattern[at] !== '[' || pattern[at - 1] === mark || !pattern.includes(']', at)) continue;
+    if (isEscaped || pattern[at] !== '[' || !pattern.includes(']', at)) continue;
     // In 1C this is a set of characters and in SQL it is plain text. Either guess would misread someone.
     throw new SourceError(
       '"LIKE" has no [ ] sets. For a plain "[", put the ESCAPE character before it.',

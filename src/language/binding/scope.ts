@@ -3,7 +3,7 @@ import type { ValueType } from '../../model/values.js';
 import type { NameIndex } from '../../source/names.js';
 import type { Place } from '../../source/place.js';
 import type { Problems } from '../../source/problems.js';
-import type { Bound, Dependencies, TableSource } from '../bound.js';
+import type { Bound, Dependencies, QuerySource, TableSource } from '../bound.js';
 import type { Term } from './terms.js';
 
 export interface ParameterSignature {
@@ -30,10 +30,15 @@ export interface TableRow {
 }
 
 /** Something in a FROM. */
-export type ScopeEntry = (TableRow | { readonly kind: 'query'; readonly outputs: NameIndex<Term> }) & {
+export type ScopeEntry = (
+  | TableRow
+  | { readonly kind: 'query'; readonly source: QuerySource; readonly outputs: NameIndex<Term> }
+) & {
   readonly alias?: string;
   /** The type's own names, which stand for it too but may clash with a field's name. */
   readonly typeNames: readonly string[];
+  /** On the optional side of an outer join: holds where the join found no row. */
+  readonly absent?: Bound;
 };
 
 export interface Grouping {
@@ -64,6 +69,8 @@ export interface Context extends Environment {
   /** Behind a test that is constantly false, where a generic template compares references of unrelated types. */
   readonly unreachable?: boolean;
   readonly elements?: Elements;
+  /** Counts the dots followed. Each composite reference on a path multiplies them. */
+  readonly followed: { count: number };
 }
 
 export const newScope = (entries: readonly ScopeEntry[], parent?: Scope): Scope => ({
@@ -81,5 +88,5 @@ export const noDependencies = (): Dependencies => ({
 });
 
 export function rootContext(environment: Environment, dependencies: Dependencies, problems: Problems): Context {
-  return { ...environment, problems, dependencies, scope: newScope([]), monotone: false };
+  return { ...environment, problems, dependencies, scope: newScope([]), monotone: false, followed: { count: 0 } };
 }

@@ -1,7 +1,7 @@
 import type { Table } from '../../model/model.js';
 import { coerce, type EnumType } from '../../model/values.js';
 import { SourceError } from '../../source/problems.js';
-import { type Bound, constant, FALSE, TEXT } from '../bound.js';
+import { BOOLEAN, type Bound, constant, FALSE, TEXT, TRUE } from '../bound.js';
 import type { Right } from '../rights.js';
 import type { Token } from '../text/lexer.js';
 import { all, any, choose, compare, isNull, not } from './logic.js';
@@ -16,17 +16,24 @@ export interface Reference {
   readonly empty?: string;
 }
 
+/**
+ * Holds where a value is NULL because there is no row to read it from, as behind a dot or an outer join.
+ * `untold` where that may be so, but a subquery or a grouping has lost the difference.
+ */
+export type Absence = Bound | 'untold';
+
 /** What an expression stands for while it is being bound. */
-export type Term =
+export type Term = { readonly absent?: Absence } & (
   | Reference
   | { readonly kind: 'scalar'; readonly value: Bound; readonly right?: Right }
   /** What TYPE and VALUETYPE give. */
   | { readonly kind: 'type'; readonly value: Bound }
   | { readonly kind: 'null'; readonly value: Bound }
   /** `VALUE(Type.EmptyRef)`, or UNDEFINED, which has no type. */
-  | { readonly kind: 'empty'; readonly value: Bound; readonly of?: Table | EnumType };
+  | { readonly kind: 'empty'; readonly value: Bound; readonly of?: Table | EnumType }
+);
 
-export const NULL: Term = { kind: 'null', value: constant(null, TEXT) };
+export const NULL: Term = { kind: 'null', value: constant(null, TEXT), absent: TRUE };
 
 export const scalar = (value: Bound): Term => ({ kind: 'scalar', value });
 
@@ -41,8 +48,16 @@ export const valuesOf = (term: Term): Bound[] => (isComposite(term) ? [term.valu
 /** The same kind of term, read from other values, such as a subquery's columns. */
 export function withValues(term: Term, replace: (value: Bound, index: number) => Bound): Term {
   const value = replace(term.value, 0);
-  if (isComposite(term)) return { ...term, value, tag: replace(term.tag, 1) };
-  return term.kind === 'reference' || term.kind === 'type' ? { ...term, value } : scalar(value);
+  const absent = term.absent && 'untold';
+  if (isComposite(term)) return { ...term, value, tag: replace(term.tag, 1), absent };
+  return { ...(term.kind === 'reference' || term.kind === 'type' ? term : scalar(value)), value, absent };
+}
+
+/** The term, with one more way for its row to be missing. */
+export function absentWhen(absent: Absence | undefined, term: Term): Term {
+  if (!absent) return term;
+  const known = term.absent ?? FALSE;
+  return { ...term, absent: absent === 'untold' || known === 'untold' ? 'untold' : any([absent, known]) };
 }
 
 export function describeTerm(term: Term): string {
@@ -81,6 +96,30 @@ export function holdsEmptyValue(term: Term): Bound {
 
 /** Never NULL. */
 export const isEmptyTerm = (term: Term): Bound => any([isNullTerm(term), holdsEmptyValue(term)]);
+
+const UNKNOWN = constant(null, BOOLEAN);
+
+/** `term = VALUE(Type.EmptyRef)`. Unknown for a missing row, or having no grant would count as having the widest one. */
+export function equalsEmpty(term: Term, at: Token): Bound {
+  if (term.absent !== 'untold')
+    return choose([{ when: term.absent ?? FALSE, result: UNKNOWN }], isEmptyTerm(term), BOOLEAN);
+  if (term.kind === 'reference' && term.empty !== undefined) return holdsEmptyValue(term);
+  throw new SourceError(
+    'Here an empty value looks the same as a missing row. Test it where it is read, or write "IS NULL" to accept both.',
+    at.place,
+  );
+}
+
+/**
+ * Keeps a match of `unified` from holding on the `empty` value where some of the `compared` values don't declare
+ * it. There it is an ordinary key, and the user who has that key would own every row that nobody owns.
+ */
+export function unlessOnlyEmpty(match: Bound, unified: Term, compared: readonly Term[]): Bound {
+  const isMixed = compared.some((term) =>
+    term.kind === 'reference' ? term.empty === undefined : term.kind === 'scalar' && term.value.kind !== 'constant',
+  );
+  return isMixed ? all([match, any([not(holdsEmptyValue(unified)), UNKNOWN])]) : match;
+}
 
 /** Never NULL: an empty reference refers to no type. */
 export function refersTo(term: Reference, table: Table): Bound {

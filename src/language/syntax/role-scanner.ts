@@ -1,7 +1,7 @@
 import { didYouMean, foldName, quoted } from '../../source/names.js';
 import type { Place, SourceFile } from '../../source/place.js';
 import { SourceError } from '../../source/problems.js';
-import { contentOf, endOfLine, nameAt, opensString, scanString, skipSpace } from '../text/characters.js';
+import { contentOf, endOfLine, nameAt, opensString, scanString, showText, skipSpace } from '../text/characters.js';
 import { MappedText, type Piece } from '../text/mapped-text.js';
 
 export interface Name {
@@ -62,7 +62,7 @@ export class RoleScanner {
     const found = this.peek();
     const hint = found === '#' ? ' Comments start with "//".' : didYouMean(found, found.length > 1 ? candidates : []);
     throw new SourceError(
-      `Expected ${expected}, but found ${found ? `"${found}"` : 'the end of the file'}.${hint}`,
+      `Expected ${expected}, but found ${found ? showText(found) : 'the end of the file'}.${hint}`,
       this.place,
     );
   }
@@ -114,7 +114,7 @@ export class RoleScanner {
       } else if (opensString(text[at])) {
         const end = scanString(text, at)?.end ?? Number.POSITIVE_INFINITY;
         // With a quote missing, the first string that runs past its line is the likely culprit.
-        if (end > endOfLine(text, at)) longString ??= at;
+        if (end > text.length || text.slice(at, end).includes('\n')) longString ??= at;
         at = end;
       } else at++;
     }

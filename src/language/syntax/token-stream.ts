@@ -1,7 +1,7 @@
 import { didYouMean } from '../../source/names.js';
 import { SourceError } from '../../source/problems.js';
 import { LANGUAGE_LIMITS } from '../limits.js';
-import { opensString } from '../text/characters.js';
+import { opensString, showText } from '../text/characters.js';
 import { type Keyword, keywordNames } from '../text/keywords.js';
 import type { Token } from '../text/lexer.js';
 import type { Path } from './tree.js';
@@ -11,12 +11,13 @@ type Punctuation = '(' | ')' | ',' | '.' | '*' | '-';
 function describe(token: Token): string {
   if (token.kind === 'end') return 'the end of the text';
   if (token.kind === 'string') return 'a string';
-  if (token.kind === 'invalid' && opensString(token.text)) return 'a string that is never closed';
-  return `"${token.written}"`;
+  if (token.kind === 'invalid' && opensString(token.text[0])) return 'a string that is never closed';
+  return showText(token.written);
 }
 
 function hintFor(token: Token): string {
   if (token.kind === 'invalid' && "'‘’".includes(token.text)) return ' Strings go in double quotes.';
+  if (token.kind === 'invalid' && token.text === '--') return ' Comments start with "//".';
   if (token.kind !== 'name' || token.keyword) return '';
   if (/^limit$/i.test(token.text)) return ' Write "SELECT TOP n" to limit a subquery.';
   return token.text.length > 3 ? didYouMean(token.text, keywordNames) : '';

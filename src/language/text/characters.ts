@@ -51,3 +51,9 @@ export function scanString(text: string, start: number): QuotedString | undefine
 
 export const contentOf = (text: string, { ranges }: QuotedString) =>
   ranges.map(([from, to]) => text.slice(from, to)).join('"');
+
+/** Quotes text for a message. A character that can't be seen is given by its code. */
+export const showText = (text: string) =>
+  /^\p{C}$/u.test(text)
+    ? `the character U+${text.charCodeAt(0).toString(16).toUpperCase().padStart(4, '0')}`
+    : `"${text}"`;

@@ -49,10 +49,14 @@ function tokenAt(source: MappedText, at: number): Token {
     new Token(kind, content, source, at, at + length);
   const name = nameAt(text, at);
   if (name) return token('name', name);
+  // In SQL this starts a comment. Read as two signs, the comment's words would become part of the condition.
+  if (text.startsWith('--', at)) return token('invalid', '--');
   const symbol = matchAt(SYMBOL, text, at);
   if (symbol) return token('symbol', symbol === '!=' ? '<>' : symbol);
   const number = matchAt(NUMBER, text, at);
-  if (number) return token('number', number);
+  // `1e5` must not pass for the number 1 with the alias `e5`.
+  const suffix = number && nameAt(text, at + number.length);
+  if (number) return token(suffix ? 'invalid' : 'number', number + suffix);
   const string = opensString(text[at]) ? scanString(text, at) : undefined;
   if (string) return token('string', contentOf(text, string), string.end - at);
   const marked = nameAt(text, at + 1);
@@ -67,9 +71,10 @@ export function tokenize(source: MappedText): Token[] {
   const { text } = source;
   const tokens: Token[] = [];
   for (let at = skipSpace(text, 0); at < text.length; at = skipSpace(text, at)) {
-    if (text.startsWith('//', at)) {
-      // A comment in a template's argument must not swallow the rest of the template's line.
-      at = Math.min(endOfLine(text, at), source.endOfPieceAt(at + 1));
+    // Only a template's argument still holds comments, and they must not swallow the rest of the template's line.
+    const afterComment = text.startsWith('//', at) ? source.endOfArgumentAt(at, endOfLine(text, at)) : undefined;
+    if (afterComment !== undefined && afterComment > at + 1) {
+      at = afterComment;
       continue;
     }
     const token = tokenAt(source, at);

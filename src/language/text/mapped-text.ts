@@ -7,6 +7,8 @@ export interface Piece {
   /** Text that a built-in name stands for. All of it points at that name. */
   readonly generated?: boolean;
   readonly right?: Right;
+  /** The template arguments that it came through, the innermost first. Only their identity counts. */
+  readonly within?: readonly object[];
 }
 
 /** Text put together from pieces of files, each of which remembers where it came from. */
@@ -41,8 +43,13 @@ export class MappedText {
     return offset < this.text.length ? this.pieces[this.indexAt(offset)] : undefined;
   }
 
-  endOfPieceAt(offset: number): number {
-    return this.starts[this.indexAt(offset) + 1] ?? this.text.length;
+  /** Where the template argument that supplied this character ends, looking no further than `limit`. */
+  endOfArgumentAt(offset: number, limit: number): number | undefined {
+    let index = this.indexAt(offset);
+    const argument = this.pieces[index]?.within?.[0];
+    if (!argument) return undefined;
+    while (this.pieces[index]?.within?.includes(argument) && (this.starts[index] ?? limit) < limit) index++;
+    return Math.min(this.starts[index] ?? limit, limit);
   }
 
   placeAt(offset: number): Place {

@@ -177,7 +177,7 @@ class Expansion {
         this.expand(new MappedText(content, text.placeAt(string.end - 1)), frame, arg);
         at = skipSpace(source, string.end);
       }
-      args.push(arg);
+      args.push(arg.map((piece) => ({ ...piece, within: [...(piece.within ?? []), arg] })));
     } while (source[at] === ',');
     if (source[at] === ')') return { args, end: at + 1 };
     throw new SourceError(

@@ -1,0 +1,71 @@
+import { checkRestrictions } from './cases.js';
+
+// biome-ignore format: a table, one case to a line
+checkRestrictions({
+  forms: [
+    ['Client', [1, 3], 'WHERE city = "Oslo"', 'ГДЕ Город = "Oslo"', 'where CITY = "Oslo"', 'гДе city = «Oslo»', 'WHERE city = “Oslo”'],
+    ['Client', [1, 3], 'C WHERE C.city = "Oslo"', 'К ГДЕ К.Город = "Oslo"', 'C WHERE Client.city = "Oslo"', 'ГДЕ Справочник.Клиенты.Город = "Oslo"'],
+    ['Client', [1, 3], 'C FROM Client AS C WHERE city = "Oslo"', 'К ИЗ Справочник.Клиенты КАК К ГДЕ К.Город = "Oslo"', 'Клиенты ИЗ Справочник.Клиенты ГДЕ Город = "Oslo"'],
+    ['Client', [1, 2, 3, 4, 5], 'C FROM Client C'],
+    ['Client', [2], 'WHERE name = "Bolt ""B""" // } OR TRUE', 'WHERE name = «Bolt "B"» OR name = "} //"'],
+    ['Client', [1], 'WHERE Ref = &Favourite', 'ГДЕ Ссылка = &favourite', 'C WHERE C = &Favourite'],
+  ],
+  logic: [
+    ['Client', [1, 2, 3, 4, 5], 'WHERE TRUE', 'ГДЕ ИСТИНА', 'WHERE NULL OR TRUE', 'WHERE NOT (NULL AND FALSE)'],
+    ['Client', [], 'WHERE FALSE', 'ГДЕ ЛОЖЬ', 'WHERE NULL', 'WHERE NOT NULL', 'WHERE NOT city = NULL', 'WHERE NOT (NULL OR FALSE)'],
+    ['Client', [1, 5], 'WHERE city = "Lima" OR city = "Oslo" AND credit > 0', 'ГДЕ Город = "Lima" ИЛИ Город = "Oslo" И Кредит > 0'],
+    ['Client', [2, 5], 'WHERE NOT city = "Oslo"', 'ГДЕ НЕ Город = "Oslo"', 'WHERE city <> "Oslo"', 'WHERE city != "Oslo"', 'WHERE (city = "Oslo") = FALSE'],
+    ['Client', [4], 'WHERE city IS NULL', 'ГДЕ Город ЕСТЬ NULL', 'WHERE city = UNDEFINED', 'ГДЕ Город = НЕОПРЕДЕЛЕНО', 'WHERE (city = "x") IS NULL'],
+    ['Client', [1, 2, 3, 5], 'WHERE city IS NOT NULL', 'ГДЕ Город ЕСТЬ НЕ NULL'],
+    ['Client', [3, 5], 'WHERE credit < 100', 'WHERE credit <= 0.1', 'WHERE credit BETWEEN 0 AND 0.1', 'ГДЕ Кредит МЕЖДУ 0 И 0.1'],
+    ['Client', [1, 2], 'WHERE credit > 0.1', 'WHERE credit >= 100', 'WHERE credit NOT BETWEEN 0 AND 0.1', 'ГДЕ Кредит НЕ МЕЖДУ 0 И 0.1'],
+    ['Person', [1, 2], 'WHERE active', 'ГДЕ Работает = ИСТИНА', 'WHERE active = &Yes'],
+    ['Person', [3], 'WHERE NOT active', 'WHERE active <> TRUE'],
+  ],
+  IN: [
+    ['Client', [2, 5], 'WHERE city IN ("Rome", "Lima")', 'ГДЕ Город В (&Cities)', 'WHERE city IN (&Cities, "Bern", NULL)', 'WHERE city NOT IN ("Oslo")'],
+    ['Client', [1, 3], 'WHERE city NOT IN (&Cities)', 'ГДЕ Город НЕ В ("Rome", "Lima")'],
+    ['Client', [], 'WHERE city IN (&NoCities)', 'WHERE city NOT IN ("Oslo", NULL)'],
+    ['Client', [1, 2, 3, 4, 5], 'WHERE city NOT IN (&NoCities)'],
+    ['Client', [1, 2], 'WHERE (city, manager) IN (("Oslo", &Me), ("Rome", 2))'],
+    ['Client', [2, 3, 4, 5], 'WHERE (city, manager) NOT IN (("Oslo", &Me))'],
+  ],
+  text: [
+    ['Client', [1], 'WHERE name LIKE "A%"', 'ГДЕ Имя ПОДОБНО "_cm_"', 'WHERE name + "!" = "Acme!"', 'WHERE StrContains(name, "cm")', 'ГДЕ СтрСодержит(Имя, "A")'],
+    ['Client', [3], 'WHERE name LIKE "a%"', 'WHERE name LIKE "%!%" ESCAPE "!"', 'ГДЕ Имя ПОДОБНО "_\\_%" СПЕЦСИМВОЛ "\\"', 'WHERE StrContains(name, "%")'],
+    ['Client', [4], 'WHERE name LIKE &Pattern', 'WHERE name LIKE "Д_на%"', 'WHERE name LIKE "%![*]" ESCAPE "!"', 'WHERE name LIKE "%*%"'],
+    ['Client', [], 'WHERE name LIKE "д%"', 'WHERE name LIKE "Acm?"', 'WHERE name LIKE "a\\_b%"'],
+    ['Client', [2, 5], 'WHERE city NOT LIKE "O%"', 'WHERE city + name NOT LIKE "O%"'],
+    ['Client', [4], 'WHERE SUBSTRING(name, 2, 2) = "юн"', 'ГДЕ ПОДСТРОКА(Имя, -3, 1) = "Д"', 'WHERE CAST(name AS STRING(2)) = "Дю"', 'ГДЕ ВЫРАЗИТЬ(Ссылка КАК СТРОКА) = "4"'],
+    ['Client', [1, 2, 3, 4, 5], 'WHERE SUBSTRING(name, 2, -1) = ""'],
+  ],
+  numbers: [
+    ['Client', [5], 'WHERE credit + 0.2 = 0.3', 'WHERE credit * 3 = 0.3', 'WHERE -credit = -0.1', 'WHERE 1 - credit - 0.4 = 0.5', 'WHERE 1 + credit * 10 = 2'],
+    ['Client', [3], 'WHERE Ref / 2 = 1.5', 'WHERE 1 / credit IS NULL AND credit IS NOT NULL'],
+    ['Client', [], 'WHERE credit / 0 = 0', 'WHERE NOT credit / 0 = 0'],
+    ['Client', [2], 'WHERE CAST(credit AS NUMBER(10, 0)) = 251', 'ГДЕ ВЫРАЗИТЬ(Кредит / 4 КАК ЧИСЛО(10, 1)) = 62.6', 'WHERE Ref * 2000000000 = 4000000000'],
+  ],
+  'CASE and ISNULL': [
+    ['Client', [1, 4], 'WHERE CASE WHEN city = "Oslo" THEN credit > 0 WHEN city <> "Oslo" THEN FALSE ELSE TRUE END', 'ГДЕ ВЫБОР КОГДА Город = "Oslo" ТОГДА Кредит > 0 КОГДА Город <> "Oslo" ТОГДА ЛОЖЬ ИНАЧЕ ИСТИНА КОНЕЦ'],
+    ['Client', [2], 'WHERE CASE city WHEN "Rome" THEN 1.5 WHEN "Lima" THEN 1 END > 1', 'WHERE NOT CASE WHEN city = "Rome" THEN FALSE END'],
+    ['Client', [3, 4], 'WHERE ISNULL(credit, 0) = 0', 'ГДЕ ЕСТЬNULL(Кредит, 0) = 0'],
+    ['Client', [1, 2, 5], 'WHERE ISNULL(manager, &Me) = &Me'],
+  ],
+  dates: [
+    ['Sale', [3], 'WHERE soldOn = DATETIME(2024, 2, 29)', 'ГДЕ Оплачено = ДАТАВРЕМЯ(2024, 2, 29, 10, 30, 45)', 'WHERE soldOn = &Day', 'WHERE soldOn = "2024-02-29"', 'WHERE CAST(paidAt AS Date) = &Day', 'WHERE soldOn = DATETIME(2024, 2, 29, 0, 0, 0)'],
+    ['Sale', [2, 3], 'WHERE paidAt >= DATETIME(2024, 2, 1)', 'WHERE paidAt > soldOn AND soldOn > DATETIME(2024, 1, 1)'],
+    ['Sale', [1, 2, 3, 4, 5, 6], 'WHERE soldOn > DATETIME(1, 1, 1)', 'WHERE soldOn < DATETIME(3999, 12, 31, 23, 59, 59)'],
+    ['Sale', [2], 'WHERE DATEADD(soldOn, MONTH, 1) = &Day', 'ГДЕ ДОБАВИТЬКДАТЕ(Дата, ДЕНЬ, 29) = &Day', 'WHERE DATEADD(soldOn, HOUR, 24) = paidAt', 'ГДЕ ДОБАВИТЬКДАТЕ(Дата, КВАРТАЛ, 1) = "2024-04-30"', 'WHERE DATEADD(soldOn, WEEK, -&Two) = "2024-01-17"'],
+    ['Sale', [3], 'ГДЕ ДОБАВИТЬКДАТЕ(Дата, ГОД, -1) = "2023-02-28"', 'WHERE DATEADD(soldOn, HALFYEAR, 1) = "2024-08-29"', 'ГДЕ ДОБАВИТЬКДАТЕ(Оплачено, МИНУТА, 30) = "2024-02-29T11:00:45Z"'],
+    ['Sale', [1], 'WHERE DATEADD(paidAt, SECOND, 1) = DATETIME(2024, 1, 1)', 'ГДЕ ДОБАВИТЬКДАТЕ(Оплачено, СЕКУНДА, 1) = "2024-01-01"'],
+    ['Sale', [3], 'WHERE BEGINOFPERIOD(paidAt, MINUTE) = "2024-02-29T10:30:00Z"', 'ГДЕ НАЧАЛОПЕРИОДА(Оплачено, ЧАС) = "2024-02-29T10:00:00Z"', 'WHERE BEGINOFPERIOD(paidAt, DAY) = &Day', 'ГДЕ НАЧАЛОПЕРИОДА(Дата, МЕСЯЦ) = "2024-02-01"'],
+    ['Sale', [5], 'WHERE BEGINOFPERIOD(soldOn, WEEK) = "2024-05-06"', 'ГДЕ НАЧАЛОПЕРИОДА(ДОБАВИТЬКДАТЕ(Дата, ДЕНЬ, 1), НЕДЕЛЯ) = "2024-05-13"', 'WHERE BEGINOFPERIOD(soldOn, QUARTER) = "2024-04-01"'],
+    ['Sale', [1, 4], 'ГДЕ НАЧАЛОПЕРИОДА(Дата, ПОЛУГОДИЕ) В ("2023-07-01", "2024-07-01")'],
+    ['Sale', [2, 3, 4, 5], 'WHERE BEGINOFPERIOD(soldOn, YEAR) = BEGINOFPERIOD(&Day, YEAR)'],
+  ],
+  VALUE: [
+    ['Client', [1, 3], 'WHERE tier = VALUE(Tier.GOLD)', 'ГДЕ Уровень = ЗНАЧЕНИЕ(Перечисление.Уровни.Золотой)', 'WHERE tier = "GOLD"', 'WHERE tier = &Level'],
+    ['Client', [4], 'WHERE tier = VALUE(Tier.EmptyRef)'],
+    ['Person', [2, 3], 'WHERE boss = VALUE(Person.Chief)', 'ГДЕ Начальник = ЗНАЧЕНИЕ(Справочник.Сотрудники.Директор)'],
+  ],
+});
