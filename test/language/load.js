@@ -1,0 +1,15 @@
+import { loadRoles } from '../../src/language/load-roles.ts';
+import { buildModel } from '../../src/model/build-model.ts';
+import { readDefinitions } from '../../src/model/definitions.ts';
+import { Problems } from '../../src/source/problems.ts';
+import { schema } from './office.js';
+
+const document = readDefinitions([{ name: 'main.graphql', text: schema }], new Problems());
+const model = buildModel(document, () => false, new Problems());
+
+/** The errors and warnings of a role file, with no database: quick enough for thousands of runs. */
+export function problemsOf(text) {
+  const problems = new Problems();
+  loadRoles([{ name: 'main.role', text }], model, problems);
+  return problems;
+}
