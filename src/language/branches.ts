@@ -3,8 +3,8 @@ import { bindCondition } from './binding/bind-expression.js';
 import type { Context } from './binding/scope.js';
 import { type Bound, isConstant, TRUE } from './bound.js';
 import { evaluableOperands } from './evaluate.js';
+import { checkSize } from './inspect.js';
 import { LANGUAGE_LIMITS } from './limits.js';
-import { checkSize } from './size.js';
 import { parseExpression } from './syntax/parse-expression.js';
 import { parseWhole } from './syntax/parse-query.js';
 import { TokenStream } from './syntax/token-stream.js';
@@ -125,7 +125,7 @@ export function readBranches(tokens: readonly Token[], end: Token, context: Cont
 const choiceLists = new WeakMap<Section, Choice[]>();
 
 /** Remembered, because this runs on every request and a section may hold many thousands of tokens. */
-export function choicesIn(section: Section): Choice[] {
+function choicesIn(section: Section): Choice[] {
   const choices = choiceLists.get(section) ?? section.filter((item) => item.kind === 'choice');
   choiceLists.set(section, choices);
   return choices;

@@ -6,5 +6,6 @@ export const LANGUAGE_LIMITS = {
   ifDepth: 32,
   expressionDepth: 100,
   pathLength: 16,
+  pathWays: 1000,
   operations: 200_000,
 } as const;

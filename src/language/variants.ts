@@ -13,7 +13,7 @@ import {
 } from './branches.js';
 import { checkBranches, type Trial } from './check-branches.js';
 import { evaluate, type ParameterValues } from './evaluate.js';
-import { checkSize } from './size.js';
+import { checkSize } from './inspect.js';
 import { parseWhole } from './syntax/parse-query.js';
 import type { Block } from './syntax/role-scanner.js';
 import { TokenStream } from './syntax/token-stream.js';

@@ -12,6 +12,7 @@ parameter NoCities: [String] = claim "none"
 parameter Favourite: Client = claim "one"
 parameter Favourites: [Client] = claim "ones"
 parameter Pattern: String = claim "pattern"
+parameter Unfinished: String = claim "unfinished"
 parameter Day: Date = claim "day"
 parameter Yes: Boolean = claim "yes"
 parameter No: Boolean = claim "no"
@@ -27,6 +28,7 @@ const CLAIMS = {
   one: 1,
   ones: [1, 2],
   pattern: '%[*]',
+  unfinished: 'A%!!!',
   day: '2024-02-29',
   yes: true,
   no: false,

@@ -37,13 +37,15 @@ checkRestrictions({
     ['Client', [], 'WHERE name LIKE "д%"', 'WHERE name LIKE "Acm?"', 'WHERE name LIKE "a\\_b%"'],
     ['Client', [2, 5], 'WHERE city NOT LIKE "O%"', 'WHERE city + name NOT LIKE "O%"'],
     ['Client', [4], 'WHERE SUBSTRING(name, 2, 2) = "юн"', 'ГДЕ ПОДСТРОКА(Имя, -3, 1) = "Д"', 'WHERE CAST(name AS STRING(2)) = "Дю"', 'ГДЕ ВЫРАЗИТЬ(Ссылка КАК СТРОКА) = "4"'],
-    ['Client', [1, 2, 3, 4, 5], 'WHERE SUBSTRING(name, 2, -1) = ""'],
+    ['Client', [1, 2, 3, 4, 5], 'WHERE SUBSTRING(name, 2, -1) = ""', 'WHERE SUBSTRING(name, 1, 4294967297) = name', 'WHERE SUBSTRING(name, 4294967297, 1) = ""'],
+    ['Client', [1, 2, 3, 4, 5], 'WHERE (name LIKE &Unfinished ESCAPE "!") IS NULL', 'WHERE name + "!" LIKE "%!!" ESCAPE "!"', 'WHERE name NOT LIKE "" ESCAPE "!"'],
   ],
   numbers: [
     ['Client', [5], 'WHERE credit + 0.2 = 0.3', 'WHERE credit * 3 = 0.3', 'WHERE -credit = -0.1', 'WHERE 1 - credit - 0.4 = 0.5', 'WHERE 1 + credit * 10 = 2'],
     ['Client', [3], 'WHERE Ref / 2 = 1.5', 'WHERE 1 / credit IS NULL AND credit IS NOT NULL'],
     ['Client', [], 'WHERE credit / 0 = 0', 'WHERE NOT credit / 0 = 0'],
     ['Client', [2], 'WHERE CAST(credit AS NUMBER(10, 0)) = 251', 'ГДЕ ВЫРАЗИТЬ(Кредит / 4 КАК ЧИСЛО(10, 1)) = 62.6', 'WHERE Ref * 2000000000 = 4000000000'],
+    ['Client', [1], 'WHERE CAST(credit * 0.01005 AS NUMBER(10, 2)) = 1.01', 'WHERE CAST(credit * -0.0505 AS NUMBER(10, 1)) = -5.1', 'WHERE CAST(credit / 3 AS NUMBER(12, 8)) = 33.33333333'],
   ],
   'CASE and ISNULL': [
     ['Client', [1, 4], 'WHERE CASE WHEN city = "Oslo" THEN credit > 0 WHEN city <> "Oslo" THEN FALSE ELSE TRUE END', 'ГДЕ ВЫБОР КОГДА Город = "Oslo" ТОГДА Кредит > 0 КОГДА Город <> "Oslo" ТОГДА ЛОЖЬ ИНАЧЕ ИСТИНА КОНЕЦ'],

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { checkRestrictions } from './cases.js';
-import { problemsOf } from './load.js';
+import { modelOf, problemsOf } from './load.js';
 
 const times = (count, make) => Array.from({ length: count }, (_, index) => make(index));
 const wrapped = (count, before, core, after) => before.repeat(count) + core + after.repeat(count);
@@ -33,12 +33,25 @@ test.each([
     '',
     '200000 operations',
   ],
+  [
+    'half-years of half-years',
+    `${wrapped(40, 'BEGINOFPERIOD(', 'DATETIME(2024, 1, 1)', ', HALFYEAR)')} IS NULL`,
+    '',
+    '200000 operations',
+  ],
 ])('%s: refused at a limit', (_title, condition, templates, message) => {
   const { errors } = problemsOf(
     `option Yes: Boolean = claim "yes"\n${templates}\nrole R { Person { read { WHERE ${condition} } } }`,
   );
   expect(errors.map((error) => error.message)).toEqual([expect.stringContaining(message)]);
   expect(errors[0].place.file.name).toBe('main.role');
+});
+
+test('a path through composite references that branch at every dot is refused', () => {
+  const types = ['A', 'B', 'C', 'D'];
+  const schema = `union Any = ${types.join(' | ')} ${types.map((type) => `type ${type} @table { id: ID! next: Any }`).join(' ')}`;
+  const { errors } = problemsOf(`role R { A { read { WHERE ${'next.'.repeat(15)}next IS NULL } } }`, modelOf(schema));
+  expect(errors.map((error) => error.message)).toEqual([expect.stringContaining('1000 ways')]);
 });
 
 checkRestrictions(

@@ -78,6 +78,11 @@ const ERRORS = [
   [where('¦COUNT(*) > 1'), "belongs in a subquery's columns"],
   [where('Ref IN (SELECT ¦client FROM Sale GROUP BY total)'), 'must be in GROUP BY'],
   [where('(SELECT ¦SUM(credit) FROM Sale) > 1'), 'a field of its own subquery'],
+  [where('(SELECT ¦SUM(CASE WHEN FALSE THEN total ELSE credit END) FROM Sale) > 1'), 'a field of its own subquery'],
+  [where('(SELECT MAX(client).¦city FROM Sale) = ""'), 'a subquery of its own'],
+  [where('EXISTS (SELECT 1 FROM Sale GROUP BY client HAVING client.sales.total ¦< SUM(total))'), 'a subquery of its own'],
+  [where('EXISTS (SELECT 1 FROM Sale AS s ¦FULL JOIN Person AS p ON s.total > p.id)'), 'must equate a field of each side'],
+  [where('EXISTS (SELECT 1 FROM Sale AS s ¦FULL JOIN Person AS p ON s.client.manager = p.Ref)'), 'must equate a field of each side'],
   [where('Ref IN (¦SELECT client, total FROM Sale)'), 'Expected 1 column(s)'],
   [where('Ref IN (¦SELECT * FROM Sale)'), 'only inside "EXISTS"'],
   [where('Ref IN (SELECT client FROM Sale ¦LIMIT 1)'), 'SELECT TOP n'],
@@ -119,6 +124,7 @@ const ERRORS = [
   [rule('#If ¦city = "" #Then #EndIf'), 'Unknown field'],
   [rule('¦#If EXISTS (SELECT 1) #Then #EndIf'), '"#If" takes parameters'],
   [rule('#If &Flag #Then WHERE TRUE #Else WHERE ¦citty = "" #EndIf'), 'Did you mean "city"?'],
+  [rule('¦Never #If &Flag #Then TRUE #EndIf'), 'A restriction starts with'],
   [rule('#If &Flag #Then WHERE city ¦= 1 #EndIf'), "The types don't match"],
 ];
 

@@ -4,11 +4,13 @@ import { readDefinitions } from '../../src/model/definitions.ts';
 import { Problems } from '../../src/source/problems.ts';
 import { schema } from './office.js';
 
-const document = readDefinitions([{ name: 'main.graphql', text: schema }], new Problems());
-const model = buildModel(document, () => false, new Problems());
+export const modelOf = (text) =>
+  buildModel(readDefinitions([{ name: 'main.graphql', text }], new Problems()), () => false, new Problems());
+
+const office = modelOf(schema);
 
 /** The errors and warnings of a role file, with no database: quick enough for thousands of runs. */
-export function problemsOf(text) {
+export function problemsOf(text, model = office) {
   const problems = new Problems();
   loadRoles([{ name: 'main.role', text }], model, problems);
   return problems;

@@ -49,5 +49,11 @@ checkRestrictions({
     ['Client', [5], 'WHERE Ref IN (SELECT TOP 1 client FROM Sale GROUP BY client ORDER BY SUM(total) DESC)'],
     ['Sale', [2, 3, 4, 5], 'WHERE BEGINOFPERIOD(soldOn, YEAR) IN (SELECT BEGINOFPERIOD(s.soldOn, YEAR) FROM Sale AS s GROUP BY BEGINOFPERIOD(s.soldOn, YEAR) HAVING COUNT(*) > 1)'],
     ['Setting', [1], 'WHERE (SELECT COUNT(DISTINCT client) FROM Sale) = 4', 'WHERE (SELECT COUNT(client) FROM Sale) = 5', 'WHERE (SELECT MAX(active) AND NOT MIN(active) FROM Person)', 'WHERE (SELECT SUM(credit) FROM Client) = 350.6', 'WHERE EXISTS (SELECT COUNT(*) FROM Sale WHERE FALSE)'],
+    ['Client', [1, 2], 'WHERE Ref IN (SELECT s.client FROM Sale AS s GROUP BY s.client HAVING CASE WHEN s.client.credit > COUNT(*) THEN TRUE END)'],
+    ['Client', [5], 'WHERE city = (SELECT MAX(client) FROM Sale WHERE id < 5).city'],
+  ],
+  'a total is one row even where its aggregate decides nothing': [
+    ['Setting', [1], 'WHERE (SELECT COUNT(*) > 0 OR TRUE FROM Sale)', 'WHERE (SELECT CASE WHEN TRUE THEN 1 ELSE SUM(total) END FROM Sale WHERE FALSE) = 1'],
+    ['Setting', [], 'WHERE NOT EXISTS (SELECT COUNT(*) > 0 OR TRUE FROM Sale WHERE FALSE)'],
   ],
 });

@@ -37,6 +37,7 @@ checkRestrictions({
     ['Client', [], when('&No'), when('&Yes = FALSE'), when('&Me = VALUE(Person.Chief)'), when('NOT NULL')],
     ['Client', [2], '#Если &No #Тогда ГДЕ ИСТИНА #ИначеЕсли &Yes #Тогда ГДЕ Город = "Rome" #Иначе ГДЕ ИСТИНА #КонецЕсли', 'WHERE city = #if &No #then "Oslo" #elsif &Yes #then #If &Two = 2 #Then "Rome" #Else "Lima" #EndIf #else "Lima" #endif'],
     ['Client', [1, 2, 3, 4, 5], '#If &No #Then WHERE FALSE #EndIf', '#If &Yes #Then WHERE TRUE #Else Never: here! #EndIf'],
-    ['Client', [], '#If &No #Then WHERE TRUE #Else Never: here! #EndIf'],
+    ['Client', [], '#If &No #Then WHERE TRUE #Else Never: here! #EndIf', 'WHERE #If &Yes #Then city #Else credit #EndIf <> #If &No #Then "" #Else 0 #EndIf'],
+    ['Client', [1, 3], '#If FALSE #Then WHERE unknown = &Unknown #Else WHERE #InOslo #EndIf'],
   ],
 }, TEMPLATES);

@@ -15,7 +15,14 @@ export const postgresFunctions: Functions = {
     if (pattern.anyCase) return sql`${bytewise(value)} ~ ${text.map((plain) => regexPattern(plain, pattern))}::text`;
     return sql`${bytewise(value)} like ${text.map((plain) => likePattern(plain, pattern))}::text escape '!'`;
   },
-  like: (value, pattern, mark) => sql`${bytewise(value)} like ${bytewise(pattern)} escape ${mark ?? ''}::text`,
+  like(value, pattern, mark) {
+    const text = bytewise(pattern);
+    // A pattern that ends in its escape character is unknown, where PostgreSQL would fail on some rows only.
+    const whole = mark
+      ? sql`case when right(replace(${text}, ${mark + mark}::text, ''), 1) <> ${mark}::text then ${text} end`
+      : text;
+    return sql`${bytewise(value)} like ${whole} escape ${mark ?? ''}::text`;
+  },
   contains: (value, part) => sql`strpos(${bytewise(value)}, ${bytewise(part)}) > 0`,
   concat: (parts) => sql`(${sql.join(parts, sql` || `)})`,
   substring: (value, start, length) => sql`substr(${value}, (${start})::int, (${length})::int)`,

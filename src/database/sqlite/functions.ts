@@ -25,7 +25,10 @@ function likeAsGlob(pattern: Sql, mark: string | undefined): Sql {
       ]
     : [];
   const steps = [...hide, ['[', '[[]'], ['*', '[*]'], ['?', '[?]'], ['%', '*'], ['_', '?'], ...restore];
-  return steps.reduce((text, [from, to]) => sql`replace(${text}, ${from}, ${to})`, pattern);
+  const whole = mark
+    ? sql`iif(substr(replace(${pattern}, ${mark + mark}, ''), -1) = ${mark}, null, ${pattern})`
+    : pattern;
+  return steps.reduce((text, [from, to]) => sql`replace(${text}, ${from}, ${to})`, whole);
 }
 
 /** Decimals are floats here, so a computed one is rounded to keep 0.1 + 0.2 equal to 0.3. */
@@ -51,7 +54,12 @@ export const sqliteFunctions: Functions = {
     const result = operator === '/' ? sql`(${left} * 1.0 / ${right})` : sql`(${left} ${sql.raw(operator)} ${right})`;
     return type.domain === 'decimal' ? sql`round(${result}, ${DECIMAL_PLACES})` : result;
   },
-  round: (value, places) => sql`round(${value}, ${sql.lit(places)})`,
+  round(value, places) {
+    if (places > 6) return sql`round(${value}, ${sql.lit(places)})`;
+    // The float nearest to 1.005 lies below it. Scaled and snapped, it is a true half and rounds up.
+    const scale = sql.lit(10 ** places);
+    return sql`(round(round(${value} * ${scale}, 6)) / ${scale})`;
+  },
   convert: (value, _from, to) => (to.domain === 'text' ? sql`cast(${value} as text)` : asTime(value, to)),
   dateAdd: (value, unit, count, type) => asTime(value, type, sql`${count} || ${sql.lit(` ${unit}s`)}`, sql`'floor'`),
   periodStart(value, period, type) {

@@ -2,6 +2,7 @@ import { sql } from 'kysely';
 import type { Sql } from '../../database/dialect.js';
 import { Slot } from '../../database/slot.js';
 import type { Bound, BoundNode, QuerySource, TableSource } from '../../language/bound.js';
+import { usesAggregate } from '../../language/inspect.js';
 import type { Period } from '../../language/text/keywords.js';
 import { soleKey, type Table } from '../../model/model.js';
 import { typeOf } from '../../model/values.js';
@@ -46,7 +47,8 @@ export class ConditionCompiler {
     const follow = strictOperands(node).find(
       (operand): operand is Follow => operand.kind === 'follow' && !this.joined.has(operand),
     );
-    return follow ? this.asSemiJoin(follow, () => this.test(node)) : this.value(node);
+    // Inside the semi-join, an aggregate would count the wrong rows.
+    return follow && !usesAggregate(node) ? this.asSemiJoin(follow, () => this.test(node)) : this.value(node);
   }
 
   /** As EXISTS a dot can be planned from either end, where a scalar subquery runs once for each row. */

@@ -1,9 +1,12 @@
 import { typeOf } from '../../model/values.js';
 import { SourceError } from '../../source/problems.js';
 import { type Aggregate, type Bound, constant, INTEGER, TEXT } from '../bound.js';
+import { sourcesReadBy, usesAggregate } from '../inspect.js';
 import type { Expression, Node } from '../syntax/tree.js';
+import type { Token } from '../text/lexer.js';
 import { bindNumeric, bindTerm } from './bind-expression.js';
-import { type Context, usesOf } from './scope.js';
+import { choose, compare } from './logic.js';
+import { type Context, entriesInReach, type ScopeEntry } from './scope.js';
 import { absentWhen, isComposite, plainValue, scalar, type Term, withValues } from './terms.js';
 import { convert } from './unify.js';
 
@@ -26,6 +29,24 @@ export const aggregate = (name: Aggregate, operand: Bound): Bound => ({
   operand,
   type: operand.type,
 });
+
+const ROW_COUNT: Bound = { kind: 'aggregate', name: 'COUNT', distinct: false, type: INTEGER };
+
+/** A column of a select that totals its rows. Were its aggregate folded away, SQL would give a row for each row. */
+export function asTotal(column: Bound): Bound {
+  if (usesAggregate(column)) return column;
+  const when = compare('>=', ROW_COUNT, constant('0', INTEGER));
+  return choose([{ when, result: column }], constant(null, column.type), column.type);
+}
+
+/** Dots and lists become subqueries, which would take an aggregate for their own. */
+export function refuseAggregate(node: Bound, at: Token): void {
+  if (!usesAggregate(node)) return;
+  throw new SourceError(
+    "An aggregate can't be followed by a dot or compared through a list. Compute it in a subquery of its own.",
+    at.place,
+  );
+}
 
 function bindOver(name: Aggregate, argument: Expression, distinct: boolean, context: Context): Term {
   if (name === 'SUM' || name === 'AVG') {
@@ -65,15 +86,16 @@ export function bindAggregate(node: Node<'call'>, name: Aggregate, context: Cont
     );
   }
   const [argument] = node.args;
-  if (!argument) return scalar({ kind: 'aggregate', name, distinct: false, type: INTEGER });
-  const [own, total] = [scope.uses.count, usesOf(scope)];
+  if (!argument) return scalar(ROW_COUNT);
   const term = bindOver(name, argument, node.distinct, {
     ...context,
     scope: { ...scope, grouping: undefined },
     elements: undefined,
   });
   // SQL would hand such an aggregate to the outer query.
-  if (scope.uses.count === own && usesOf(scope) > total) {
+  const read = sourcesReadBy(term.value);
+  const isRead = ({ source }: ScopeEntry) => read.has(source);
+  if (!scope.entries.some(isRead) && entriesInReach(scope).some(isRead)) {
     throw new SourceError(`"${node.at.text}" must use a field of its own subquery.`, node.at.place);
   }
   return term;

@@ -80,13 +80,17 @@ function bindIsNull(first: Term, fallback: Term, node: Expression): Term {
   return { ...a, value: { kind: 'coalesce', operands: [a.value, b.value], type: a.value.type } };
 }
 
-export const bindInteger = (node: Expression, context: Context) =>
+const bindInteger = (node: Expression, context: Context) =>
   plainValue(bindTerm(node, context), 'a whole number', node.at, ({ type }) => type.domain === 'integer');
 
-/** Databases disagree on positions below 1 and on negative lengths. */
-function atLeast(value: Bound, minimum: string): Bound {
-  const bound = constant(minimum, INTEGER);
-  return choose([{ when: compare('<', value, bound), result: bound }], value, INTEGER);
+/** Databases disagree on positions below 1, on negative lengths, and on numbers past 32 bits. */
+function clamped(value: Bound, minimum: string): Bound {
+  const [low, high] = [constant(minimum, INTEGER), constant('999999999', INTEGER)];
+  const branches = [
+    { when: compare('<', value, low), result: low },
+    { when: compare('>', value, high), result: high },
+  ];
+  return choose(branches, value, INTEGER);
 }
 
 function bindReadable(argument: Expression, node: Expression, context: Context): Term {
@@ -136,8 +140,8 @@ export function bindCall(node: Node<'call'>, context: Context): Term {
     case 'SUBSTRING': {
       const operands = [
         bindText(first, context),
-        atLeast(bindInteger(second, context), '1'),
-        atLeast(bindInteger(third, context), '0'),
+        clamped(bindInteger(second, context), '1'),
+        clamped(bindInteger(third, context), '0'),
       ];
       return scalar({ kind: 'substring', operands, type: typeOf('String') });
     }

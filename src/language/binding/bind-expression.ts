@@ -4,6 +4,7 @@ import { BOOLEAN, type Bound, type BoundFrom, constant, FALSE, INTEGER, isConsta
 import { printExpression } from '../syntax/print.js';
 import type { Expression, Node } from '../syntax/tree.js';
 import type { Token } from '../text/lexer.js';
+import { refuseAggregate } from './bind-aggregate.js';
 import { bindCall } from './bind-call.js';
 import { bindCase } from './bind-case.js';
 import { bindCast } from './bind-cast.js';
@@ -144,6 +145,7 @@ export function bindCondition(node: Expression, context: Context): Bound {
   const elements: Elements = new Map();
   const atom = bindAtom(node, { ...context, elements });
   if (elements.size === 0) return atom;
+  refuseAggregate(atom, node.at);
   const lists = [...elements.values()];
   const from = lists.map(({ source }): BoundFrom => source).reduce(crossJoin);
   return exists(from, all([...lists.map(({ link }) => link), atom]));

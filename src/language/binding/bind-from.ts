@@ -86,6 +86,9 @@ function bindDerived(from: From & { kind: 'query' }, context: Context): [QuerySo
   return [source, { kind: 'query', source, outputs, alias: from.alias.text, typeNames: [] }];
 }
 
+const sourcesIn = (from: BoundFrom): BoundFrom[] =>
+  from.kind === 'join' ? [from.left, from.right].flatMap(sourcesIn) : [from];
+
 function absenceOf(source: TableSource | QuerySource): Bound {
   if (source.kind === 'table') return all(source.table.key.map(({ column }) => isNull(columnOf(source, column))));
   return isNull({ kind: 'output', source, index: source.query[0].columns.length - 1, type: INTEGER });
@@ -93,12 +96,20 @@ function absenceOf(source: TableSource | QuerySource): Bound {
 
 /** After an outer join, the entries of its optional side may have no row. */
 export function markOptional(from: BoundFrom, scope: FromScope): void {
-  if (from.kind === 'join') {
-    for (const side of [from.left, from.right]) markOptional(side, scope);
-    return;
-  }
+  const optional = sourcesIn(from);
   for (const [index, entry] of scope.entries.entries())
-    if (entry.source === from) scope.entries[index] = { ...entry, absent: absenceOf(from) };
+    if (optional.includes(entry.source)) scope.entries[index] = { ...entry, absent: absenceOf(entry.source) };
+}
+
+/** PostgreSQL can run a FULL join only on such an equality. */
+function equatesSides(on: Bound, left: BoundFrom, right: BoundFrom): boolean {
+  if (on.kind === 'and') return on.operands.some((operand) => equatesSides(operand, left, right));
+  if (on.kind !== 'compare' || on.operator !== '=') return on.kind === 'constant';
+  const isFieldOf = (side: BoundFrom, value: Bound): boolean =>
+    value.kind === 'convert'
+      ? isFieldOf(side, value.operand)
+      : 'source' in value && sourcesIn(side).includes(value.source);
+  return [left, right].every((side) => isFieldOf(side, on.left) || isFieldOf(side, on.right));
 }
 
 export interface FromScope extends Scope {
@@ -116,6 +127,8 @@ export function bindFrom(from: From, scope: FromScope, context: Context): BoundF
     const right = bindFrom(from.right, scope, side(rightIsOptional));
     const joined = { ...scope, entries: scope.entries.slice(first) };
     const on = from.on ? bindCondition(from.on, { ...side(from.type !== 'inner'), scope: joined }) : TRUE;
+    if (from.type === 'full' && !equatesSides(on, left, right))
+      throw new SourceError('The "ON" of a "FULL JOIN" must equate a field of each side.', from.at.place);
     if (leftIsOptional) markOptional(left, scope);
     if (rightIsOptional) markOptional(right, scope);
     return { kind: 'join', type: from.type, left, right, on };

@@ -3,14 +3,14 @@ import { didYouMean, foldName, quoted } from '../../source/names.js';
 import { AlreadyReported, SourceError } from '../../source/problems.js';
 import { type Bound, columnOf, type TableSource } from '../bound.js';
 import { LANGUAGE_LIMITS } from '../limits.js';
-import { tooManyOperations } from '../size.js';
 import { type Path, pathText } from '../syntax/tree.js';
 import { builtInNamed } from '../text/keywords.js';
 import type { Token } from '../text/lexer.js';
+import { refuseAggregate } from './bind-aggregate.js';
 import { mergeBranches } from './bind-case.js';
 import { equals } from './bind-test.js';
 import { isNull } from './logic.js';
-import type { Context, Scope, ScopeEntry, TableRow } from './scope.js';
+import { type Context, entriesInReach, type Scope, type ScopeEntry, type TableRow } from './scope.js';
 import {
   type Absence,
   absentWhen,
@@ -117,9 +117,9 @@ function readRow(
 }
 
 function followInto(from: Reference, table: Table, [name, ...rest]: Path, route: string, context: Context): Term {
-  if (++context.followed.count > LANGUAGE_LIMITS.operations) throw tooManyOperations(name.place);
   const field = findField(table, name);
   const key = keyInto(from, table);
+  if (context.scope.grouping) refuseAggregate(key, name);
   if (field.kind === 'list')
     return enterList(field, { kind: 'reference', value: key, targets: [table] }, name, rest, route, context);
   const read = (column: Column): Bound => ({ kind: 'follow', key, table, column, type: column.type });
@@ -135,9 +135,16 @@ export function followDots(term: Term, [name, ...rest]: readonly Token[], route:
   const having = term.targets.filter((table) => hasField(table, name));
   if (only && (others.length === 0 || having.length === 0))
     return followInto(term, only, [name, ...rest], route, context);
+  const ways = (context.ways ?? 1) * having.length;
+  if (ways > LANGUAGE_LIMITS.pathWays) {
+    throw new SourceError(
+      `This path branches past the limit of ${LANGUAGE_LIMITS.pathWays} ways. Narrow a reference to one type with "CAST".`,
+      name.place,
+    );
+  }
   const branches = having.map((table) => ({
     when: refersTo(term, table),
-    result: followInto(term, table, [name, ...rest], route, { ...context, elements: undefined }),
+    result: followInto(term, table, [name, ...rest], route, { ...context, elements: undefined, ways }),
   }));
   return mergeBranches(branches, NULL, name);
 }
@@ -202,18 +209,17 @@ function resolve(path: Path, scope: Scope): Match {
   const match = row ?? field;
   if (match) return match;
 
-  const known: string[] = [];
-  for (let outer: Scope | undefined = scope; outer; outer = outer.parent) {
-    known.push(...outer.entries.flatMap((entry) => [...fieldNamesOf(entry), entry.alias ?? '', ...entry.typeNames]));
-  }
+  const known = entriesInReach(scope).flatMap((entry) => [
+    ...fieldNamesOf(entry),
+    entry.alias ?? '',
+    ...entry.typeNames,
+  ]);
   throw new SourceError(`Unknown field or alias "${head.text}".${didYouMean(head.text, known)}`, head.place);
 }
 
 /** Whether a name is, letter for letter, an alias or a field in reach. */
-export const spellsRowOrField = (name: string, scope: Scope | undefined): boolean =>
-  scope !== undefined &&
-  (scope.entries.some((entry) => entry.alias === name || fieldNamesOf(entry).includes(name)) ||
-    spellsRowOrField(name, scope.parent));
+export const spellsRowOrField = (name: string, scope: Scope): boolean =>
+  entriesInReach(scope).some((entry) => entry.alias === name || fieldNamesOf(entry).includes(name));
 
 const isSameColumn = (a: Bound, b: Bound) =>
   (a.kind === 'column' && b.kind === 'column' && a.source === b.source && a.column === b.column) ||
@@ -221,7 +227,6 @@ const isSameColumn = (a: Bound, b: Bound) =>
 
 export function bindPath(path: Path, context: Context): Term {
   const { scope, entry, rest, depth } = resolve(path, context.scope);
-  scope.uses.count++;
   const checkGrouped = (term: Term) => {
     if (!scope.grouping || scope.grouping.columns.some((column) => isSameColumn(column, term.value))) return;
     throw new SourceError(`"${pathText(path)}" must be in GROUP BY, or inside an aggregate.`, path[0].place);

@@ -3,10 +3,10 @@ import { SourceError } from '../../source/problems.js';
 import { type Bound, type BoundOrder, type BoundQuery, type BoundSelect, type QuerySource, TRUE } from '../bound.js';
 import { printExpression } from '../syntax/print.js';
 import type { Expression, Query, Select } from '../syntax/tree.js';
-import { aggregate, hasAggregate } from './bind-aggregate.js';
+import { aggregate, asTotal, hasAggregate } from './bind-aggregate.js';
 import { bindCondition, bindTerm } from './bind-expression.js';
 import { bindFrom, type FromScope } from './bind-from.js';
-import { type Context, type Grouping, newScope } from './scope.js';
+import type { Context, Grouping } from './scope.js';
 import { absentWhen, type Term, valuesOf, withValues } from './terms.js';
 import { unify } from './unify.js';
 
@@ -57,7 +57,7 @@ function bindSelect(select: Select, ordering: readonly Expression[], outer: Cont
   const isGrouped =
     select.groupBy.length > 0 || select.having !== undefined || [...values, ...ordering].some(hasAggregate);
   const around = { ...outer, elements: undefined, monotone: outer.monotone && !isGrouped && !select.top };
-  const scope: FromScope = { ...newScope([], outer.scope), entries: [] };
+  const scope: FromScope = { parent: outer.scope, entries: [] };
   const from = select.from && bindFrom(select.from, scope, around);
   const rows = { ...around, scope };
   const where = select.where ? bindCondition(select.where, rows) : TRUE;
@@ -144,7 +144,9 @@ export function bindQuery(
   const termsOf = (select: number) => unified.flatMap((terms) => terms[select] ?? []);
   const bound = selects.map(({ clauses }, index) => ({
     ...clauses,
-    columns: termsOf(index).flatMap(valuesOf),
+    columns: termsOf(index)
+      .flatMap(valuesOf)
+      .map((column) => (clauses.isTotal ? asTotal(column) : column)),
   })) as unknown as BoundQuery;
   const names = head.columns.map(columnName);
   const columns = termsOf(0).map((term, index) => {

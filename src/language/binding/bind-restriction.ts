@@ -6,7 +6,7 @@ import { type From, type Path, pathText, type Restriction } from '../syntax/tree
 import { bindCondition } from './bind-expression.js';
 import { bindFrom, type FromScope, findTable, markOptional, namesOf } from './bind-from.js';
 import { all, exists } from './logic.js';
-import { type Context, newScope } from './scope.js';
+import type { Context } from './scope.js';
 
 type Join = From & { kind: 'join' };
 
@@ -58,5 +58,5 @@ export function bindRestriction({ alias, from, where }: Restriction, row: TableS
     alias: alias && pathText(alias),
     typeNames: from ? [] : namesOf(row.table),
   } as const;
-  return bindJoins(joins, where, { ...newScope([]), entries: [entry] }, context);
+  return bindJoins(joins, where, { entries: [entry] }, context);
 }

@@ -53,8 +53,6 @@ export interface Scope {
   readonly entries: readonly ScopeEntry[];
   /** Set while binding the clauses that come after grouping. */
   readonly grouping?: Grouping;
-  /** Counts the fields read from these entries. Shared by every view of the same FROM. */
-  readonly uses: { count: number };
 }
 
 /** The list elements that one comparison goes through. It holds when some choice of them makes it hold. */
@@ -69,18 +67,13 @@ export interface Context extends Environment {
   /** Behind a test that is constantly false, where a generic template compares references of unrelated types. */
   readonly unreachable?: boolean;
   readonly elements?: Elements;
-  /** Counts the dots followed. Each composite reference on a path multiplies them. */
-  readonly followed: { count: number };
+  /** Into how many ways the composite references so far have split the path being bound. */
+  readonly ways?: number;
 }
 
-export const newScope = (entries: readonly ScopeEntry[], parent?: Scope): Scope => ({
-  parent,
-  entries,
-  uses: { count: 0 },
-});
-
-/** How many fields have been read from a scope and those around it. */
-export const usesOf = (scope: Scope | undefined): number => (scope ? scope.uses.count + usesOf(scope.parent) : 0);
+/** The entries of a scope and of those around it. */
+export const entriesInReach = (scope: Scope | undefined): ScopeEntry[] =>
+  scope ? [...scope.entries, ...entriesInReach(scope.parent)] : [];
 
 export const noDependencies = (): Dependencies => ({
   parameters: new Map<string, Place>(),
@@ -88,5 +81,5 @@ export const noDependencies = (): Dependencies => ({
 });
 
 export function rootContext(environment: Environment, dependencies: Dependencies, problems: Problems): Context {
-  return { ...environment, problems, dependencies, scope: newScope([]), monotone: false, followed: { count: 0 } };
+  return { ...environment, problems, dependencies, scope: { entries: [] }, monotone: false };
 }

@@ -109,7 +109,7 @@ function printSelect(select: Select, index: number): string {
   );
 }
 
-export function printQuery({ selects, orderBy }: Query): string {
+function printQuery({ selects, orderBy }: Query): string {
   const order = orderBy.map(({ value, descending }) => words(printExpression(value), descending && 'DESC'));
   return words(...selects.map(printSelect), order.length > 0 && `ORDER BY ${order.join(', ')}`);
 }

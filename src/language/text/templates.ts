@@ -1,5 +1,5 @@
 import type { Table } from '../../model/model.js';
-import { didYouMean, foldName } from '../../source/names.js';
+import { didYouMean, foldName, NameIndex } from '../../source/names.js';
 import type { Place } from '../../source/place.js';
 import { AlreadyReported, SourceError } from '../../source/problems.js';
 import { LANGUAGE_LIMITS } from '../limits.js';
@@ -51,7 +51,11 @@ class Expansion {
   private characters = 0;
   private substitutions = 0;
 
-  constructor(private readonly subject: Subject) {}
+  private readonly templates = new NameIndex<Template>();
+
+  constructor(private readonly subject: Subject) {
+    for (const template of subject.templates) this.templates.add(template.name, template);
+  }
 
   expand(text: MappedText, frame: Frame, output: Piece[]): void {
     const source = text.text;
@@ -134,11 +138,10 @@ class Expansion {
   }
 
   private findTemplate(name: string, place: Place, frame: Frame): Template {
-    const { templates } = this.subject;
-    const template = templates.find((candidate) => foldName(candidate.name) === foldName(name));
+    const template = this.templates.get(name);
     if (!template) {
       const known = [
-        ...templates.map((each) => each.name),
+        ...this.templates.names,
         ...(frame.template?.parameters ?? []),
         ...Object.values(BUILT_INS).flat(),
       ];
