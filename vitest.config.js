@@ -7,6 +7,9 @@ export default defineConfig({
   test: {
     include: ['test/**/*.test.js'],
     globalSetup: 'test/support/announce.js',
+    // Every test makes its own database, so files can share a process and load the modules once.
+    isolate: false,
+    maxWorkers: '100%',
     testTimeout: 60_000,
     hookTimeout: 60_000,
     env: { DATABASE_URL: '', ROWGATE_JWT_SECRET: '' },

@@ -31,4 +31,15 @@ query Catalogue {
     contents { name listPrice }
   }
 }`,
+  `# A report written with Kysely. Each
+# manager gets their own figures.
+query Report {
+  salesReport { product { name } quantity amount }
+}`,
+  `# Works for the North manager. Invoice 1
+# is in a closed period, and invoice 5
+# is not theirs.
+mutation Post {
+  postInvoice(id: 2) { number posted }
+}`,
 ];

@@ -17,7 +17,7 @@ export const rows: string[] = [
   `insert into price values
     (3, '2025-01-01', 1800), (4, '2025-01-01', 640), (5, '2025-01-01', 120), (5, '2026-03-01', 89),
     (6, '2025-01-01', 95), (6, '2026-02-01', 110), (7, '2025-01-01', 18.5), (7, '2999-01-01', 500)`,
-  `insert into invoice values
+  `insert into invoice (id, number, date, organization_id, counterparty_id, author_id) values
     (1, 'N-001', '2025-11-14', 1, 1, 2), (2, 'N-002', '2026-02-03', 1, 2, 2), (3, 'N-003', '2026-03-18', 1, 3, 1),
     (4, 'S-001', '2025-12-02', 2, 3, 3), (5, 'S-002', '2026-04-09', 2, 4, 3), (6, 'S-003', '2026-04-21', 2, 5, 5)`,
   `insert into invoice_line values

@@ -17,6 +17,7 @@ const sqlite = {
     db.pragma('synchronous = off');
     return {
       url: `sqlite:${path}`,
+      schema: 'main',
       async query(text) {
         const statement = db.prepare(text);
         return statement.reader ? statement.all() : statement.run();
@@ -36,9 +37,10 @@ const postgres = {
     json: 'jsonb',
     uuid: 'uuid',
   },
+  lockWaits: "select 1 from pg_stat_activity where datname = current_database() and wait_event_type = 'Lock'",
   async connect(url) {
     const client = new pg.Client(url);
-    await client.connect();
+    await client.on('error', () => {}).connect();
     return { query: async (text) => (await client.query(text)).rows, end: () => client.end() };
   },
   async create() {
@@ -50,6 +52,7 @@ const postgres = {
     const client = await this.connect(url);
     return {
       url,
+      schema: 'public',
       query: client.query,
       kysely: (options) =>
         new Kysely({
@@ -69,6 +72,7 @@ const all = [sqlite, postgres];
 
 /** The databases that this run tests on. Each `create` makes an empty one. */
 export const engines = all.filter(({ variable }) => !variable || process.env[variable]);
+export const servers = engines.filter((engine) => engine !== sqlite);
 export const leftOut = all.filter((engine) => !engines.includes(engine));
 
 export { postgres, sqlite };
