@@ -70,6 +70,8 @@ export class Transaction implements Connection {
   private readonly savepoint: string;
   private inner: Transaction | undefined;
   private hasEnded = false;
+  /** What frees the turnstile, where the transaction's end doesn't. */
+  private leave: string | undefined;
   /** PostgreSQL turns a commit after a failed statement into a silent rollback. Here it is an error, on every database. */
   private failure: unknown;
 
@@ -107,6 +109,18 @@ export class Transaction implements Connection {
     await this.takeTurn();
     this.inner = new Transaction(this.database, this.link, this);
     return this.inner.start();
+  }
+
+  /** Waits until no other transaction is past this point. */
+  async passTurnstile(): Promise<void> {
+    const { turnstile } = this.dialect;
+    if (!turnstile) return;
+    let root: Transaction = this;
+    while (root.outer) root = root.outer;
+    root.leave = turnstile.leave;
+    const { rows } = await this.query({ text: turnstile.enter, values: [] });
+    if (Number(rows[0]?.entered) !== 1)
+      throw new DatabaseFailure('unavailable', new Error('Timed out at the turnstile.'));
   }
 
   async commit(): Promise<void> {
@@ -153,7 +167,12 @@ export class Transaction implements Connection {
   private finish(damage: unknown): void {
     const { outer } = this;
     this.hasEnded = true;
-    if (!outer) this.link.release(damage !== undefined);
+    if (!outer && this.leave && damage === undefined) {
+      this.link.query({ text: this.leave, values: [] }).then(
+        () => this.link.release(false),
+        () => this.link.release(true),
+      );
+    } else if (!outer) this.link.release(damage !== undefined);
     else {
       outer.failure ??= damage;
       outer.inner = undefined;

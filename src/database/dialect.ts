@@ -1,7 +1,7 @@
 import type { Kysely, Dialect as KyselyDialect, RawBuilder } from 'kysely';
 import type { Arithmetic } from '../language/syntax/tree.js';
 import type { Period } from '../language/text/keywords.js';
-import type { Table } from '../model/model.js';
+import type { Column, Table } from '../model/model.js';
 import type { Catalog } from '../model/storage.js';
 import type { Value, ValueType } from '../model/values.js';
 import type { Slot } from './slot.js';
@@ -41,6 +41,8 @@ export interface Codec {
   /** A value of server code's own, in a form that the driver takes and reads as UTC. */
   plain(value: unknown): unknown;
   bind(slot: Slot<Value | null>, type: ValueType): Sql;
+  /** A number for LIMIT or OFFSET. */
+  rowCount(slot: Slot<number>): Sql;
   /** Takes one bound value however long the list is, as does `tuples`. */
   inList(value: Sql, slot: Slot<readonly Value[]>, type: ValueType): Sql;
   /** A subquery with a row for each tuple: its position from 0 as `n`, and its values as `v0`, `v1` and so on. */
@@ -72,27 +74,38 @@ export interface Functions {
   single(query: Sql): Sql;
 }
 
+/** The table that a write changes, and the columns by which it finds its rows. */
+export interface Target extends Aliased {
+  readonly by: readonly Column[];
+}
+
 /** The statements that change rows. `source` is a set of tuples, which `matches` pairs with rows of `target`. */
 export interface Writes {
   /** A value of `Codec.tuples` in the form that its column accepts. */
-  storable(value: Sql, type: ValueType): Sql;
+  storable(tuples: Aliased, index: number, type: ValueType): Sql;
+  /** Whether an insert can give the keys of its rows. */
+  readonly hasReturning: boolean;
   /** False where storing the value would silently lose digits. */
   canHold(value: Value, type: ValueType): boolean;
   /** Without `columns` it inserts one row of defaults. */
   insert(table: Sql, columns: readonly Sql[], select: Sql): Sql;
-  update(target: Aliased, source: Aliased, assignments: readonly (readonly [string, Sql])[], matches: Sql): Sql;
-  delete(target: Aliased, source: Aliased, matches: Sql, keys: { stored: readonly Sql[]; given: readonly Sql[] }): Sql;
-  /** Ends a select, so that no other transaction can change its rows. Missing where a transaction locks the whole database. */
-  lockClause?(target: Aliased): Sql;
+  update(target: Target, source: Aliased, assignments: readonly (readonly [string, Sql])[], matches: Sql): Sql;
+  delete(target: Target, source: Aliased, matches: Sql, keys: { stored: readonly Sql[]; given: readonly Sql[] }): Sql;
+  /** Keeps other transactions from changing the rows, taking them in the tuples' order. Missing where a transaction locks the whole database. */
+  lock?(target: Target, source: Aliased, matches: Sql): Sql;
   /** Lets one transaction at a time past, until it ends. Missing where transactions take turns anyway. */
-  readonly turnstile?: string;
+  readonly turnstile?: { readonly enter: string; readonly leave?: string };
 }
 
 export interface Dialect extends Codec, Functions, Writes {
-  readonly name: 'sqlite' | 'postgres';
+  readonly name: 'sqlite' | 'postgres' | 'mysql';
   readonly kysely: Omit<KyselyDialect, 'createDriver'>;
   /** The statements that start a transaction. */
   readonly begin: readonly string[];
   readCatalog(db: AnyKysely, tables: readonly Table[]): Promise<Catalog>;
   classify(error: unknown): Failure | undefined;
+  /** Set where IN refuses a LIMIT and a tuple that holds a subquery, and can overlook a NULL in a union. */
+  readonly hasNarrowIn?: boolean;
+  /** Set where the database can't run all of the language. Completes "This database can't run …". */
+  describeRefusal?(error: unknown): string | undefined;
 }

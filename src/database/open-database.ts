@@ -2,32 +2,43 @@ import { resolve } from 'node:path';
 import { adoptedPool } from './adopted-pool.js';
 import { Database } from './connection.js';
 import type { AnyKysely, Dialect } from './dialect.js';
-import type { PoolSettings } from './pool.js';
+import { mysqlDialect } from './mysql/dialect.js';
+import { mysqlPool } from './mysql/pool.js';
+import { probe } from './mysql/server.js';
+import type { Pool, PoolSettings } from './pool.js';
 import { postgres } from './postgres/dialect.js';
 import { postgresPool } from './postgres/pool.js';
 import { sqlite } from './sqlite/dialect.js';
 import { sqlitePool } from './sqlite/pool.js';
 
-export const DATABASE_URL = /^(sqlite:.|postgres(ql)?:\/\/)/;
+export const DATABASE_URL = /^(sqlite:.|(postgres|postgresql|mysql|mariadb):\/\/)/;
 
-/** By what it compiles, which also recognizes a dialect from another package. */
-function dialectOf(kysely: AnyKysely): Dialect {
-  const { sql } = kysely.withoutPlugins().selectFrom('t').select('a').where('a', '=', 1).compile();
-  if (sql.endsWith('"a" = $1')) return postgres;
-  if (sql.endsWith('"a" = ?')) return sqlite;
-  throw new Error('its Kysely dialect is not one for SQLite or PostgreSQL');
+/** A Kysely is told by what it compiles, which also recognizes a dialect from another package. */
+function kindOf(source: string | AnyKysely): Dialect['name'] {
+  if (typeof source === 'string')
+    return source.startsWith('sqlite') ? 'sqlite' : source.startsWith('postgres') ? 'postgres' : 'mysql';
+  const { sql } = source.withoutPlugins().selectFrom('t').select('a').where('a', '=', 1).compile();
+  if (sql.endsWith('"a" = $1')) return 'postgres';
+  if (sql.endsWith('"a" = ?')) return 'sqlite';
+  if (sql.endsWith('`a` = ?')) return 'mysql';
+  throw new Error('its Kysely dialect is not one for SQLite, PostgreSQL or MySQL');
+}
+
+function poolAt(url: string, dir: string, settings: PoolSettings): Promise<Pool> {
+  const kind = kindOf(url);
+  if (kind === 'sqlite') return sqlitePool(resolve(dir, url.replace(/^sqlite:(\/\/)?/, '')), settings);
+  return kind === 'postgres' ? postgresPool(url, settings) : mysqlPool(url, settings);
 }
 
 /** Connects by URL, or adopts the team's Kysely. A relative SQLite path starts at `dir`. */
 export async function openDatabase(source: string | AnyKysely, dir: string, settings: PoolSettings): Promise<Database> {
-  const patienceMs = settings.waitMs + settings.statementMs;
-  if (typeof source !== 'string') return new Database(adoptedPool(source), dialectOf(source), patienceMs);
-  if (source.startsWith('sqlite:')) {
-    return new Database(
-      await sqlitePool(resolve(dir, source.replace(/^sqlite:(\/\/)?/, '')), settings),
-      sqlite,
-      patienceMs,
-    );
+  const kind = kindOf(source);
+  const pool = typeof source === 'string' ? await poolAt(source, dir, settings) : adoptedPool(source);
+  try {
+    const dialect = kind === 'mysql' ? mysqlDialect(await probe(pool)) : { sqlite, postgres }[kind];
+    return new Database(pool, dialect, settings.waitMs + settings.statementMs);
+  } catch (error) {
+    await pool.close();
+    throw error;
   }
-  return new Database(await postgresPool(source, settings), postgres, patienceMs);
 }

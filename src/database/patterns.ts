@@ -1,4 +1,5 @@
-import type { TextPattern } from './dialect.js';
+import { sql } from 'kysely';
+import type { Sql, TextPattern } from './dialect.js';
 
 /**
  * The characters that equal `character` when case is ignored. Spelling them out in the pattern makes a
@@ -28,3 +29,31 @@ export function regexPattern(text: string, { fromStart, toEnd }: TextPattern): s
 /** For `like … escape '!'`. */
 export const likePattern = (text: string, { fromStart, toEnd }: TextPattern) =>
   (fromStart ? '' : '%') + text.replace(/[!%_]/g, '!$&') + (toEnd ? '' : '%');
+
+type Replacement = readonly [from: string, to: string];
+
+interface PatternSyntax {
+  /** What turns a LIKE pattern without escapes into this syntax. */
+  readonly steps: readonly Replacement[];
+  literal(character: string): string;
+}
+
+/** A LIKE pattern that only the database knows, in another syntax. One that ends in its escape character is NULL. */
+export function translatedLike(pattern: Sql, mark: string | undefined, { steps, literal }: PatternSyntax): Sql {
+  const replaced = (text: Sql, replacements: readonly Replacement[]) =>
+    replacements.reduce((inner, [from, to]) => sql`replace(${inner}, ${from}, ${to})`, text);
+  if (!mark) return replaced(pattern, steps);
+  // Noncharacters keep the escaped ones out of the way meanwhile.
+  const escaped: Replacement[] = [
+    [mark, '\ufdd0'],
+    ['%', '\ufdd1'],
+    ['_', '\ufdd2'],
+  ];
+  const whole = sql`case when substr(replace(${pattern}, ${mark + mark}, ''), -1) = ${mark} then null else ${pattern} end`;
+  return replaced(whole, [
+    ...escaped.map(([character, standIn]) => [mark + character, standIn] as const),
+    [mark, ''],
+    ...steps,
+    ...escaped.map(([character, standIn]) => [standIn, literal(character)] as const),
+  ]);
+}

@@ -28,3 +28,6 @@ export interface PoolSettings {
   readonly statementMs: number;
   readonly preparedStatements: boolean;
 }
+
+/** The server's own timeout should fire first. The client's, this much later, is for a server that has gone silent. */
+export const SILENCE_MS = 2000;

@@ -1,15 +1,17 @@
 import { DatabaseFailure } from './failures.js';
 
-/** Gives one holder at a time the use of something, in the order of asking. */
+/** Gives so many holders at a time the use of something, in the order of asking. */
 export class Turns {
-  private isTaken = false;
   private readonly waiting = new Set<() => void>();
 
-  constructor(private readonly waitMs: number) {}
+  constructor(
+    private readonly waitMs: number,
+    private free = 1,
+  ) {}
 
   async take(): Promise<void> {
-    if (!this.isTaken) {
-      this.isTaken = true;
+    if (this.free > 0) {
+      this.free--;
       return;
     }
     await new Promise<void>((resolve, reject) => {
@@ -27,7 +29,7 @@ export class Turns {
 
   pass(): void {
     const [next] = this.waiting;
-    if (!next) this.isTaken = false;
+    if (!next) this.free++;
     else {
       this.waiting.delete(next);
       next();

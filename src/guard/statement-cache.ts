@@ -1,4 +1,3 @@
-import { createQueryId } from 'kysely';
 import { LRUCache } from 'lru-cache';
 import type { Database } from '../database/connection.js';
 import { type BoundRestriction, isConstant } from '../language/bound.js';
@@ -78,9 +77,7 @@ export class StatementCache {
       const choices: Choices = new Map();
       const scope = this.newScope(holder, parameters, choices);
       const { sql, read } = request.build(scope);
-      const compiled = scope.dialect.kysely
-        .createQueryCompiler()
-        .compileQuery('kind' in sql ? sql : sql.toOperationNode(), createQueryId());
+      const compiled = scope.compile(sql);
       entry = {
         text: compiled.sql,
         parameters: compiled.parameters,

@@ -1,4 +1,5 @@
 import { LRUCache } from 'lru-cache';
+import type { Place } from '../source/place.js';
 import { type Problem, Problems } from '../source/problems.js';
 import { type Context, type Environment, noDependencies, rootContext } from './binding/scope.js';
 import type { Dependencies } from './bound.js';
@@ -41,6 +42,8 @@ const CACHED_VARIANTS = 256;
 export class Variants<T> {
   /** Set where the text is the same for every session. */
   readonly fixed: Variant<T> | undefined;
+  /** The valid outcomes among those that were checked at load. */
+  readonly checked: T[] = [];
   private cache: LRUCache<string, Variant<T>> | undefined;
 
   private constructor(
@@ -49,6 +52,7 @@ export class Variants<T> {
     private readonly grammar: Grammar<unknown, T>,
     private readonly environment: Environment,
     readonly dependencies: Dependencies,
+    readonly place: Place,
   ) {
     this.fixed = section.some((item) => item.kind === 'choice') ? undefined : this.build([]);
   }
@@ -63,11 +67,15 @@ export class Variants<T> {
     const text = expandTemplates(block.text, subject);
     const dependencies = noDependencies();
     const section = readBranches(tokenize(text), endToken(text), rootContext(environment, dependencies, problems));
-    const variants = new Variants(section, endToken(text), grammar, environment, dependencies);
+    const variants = new Variants(section, endToken(text), grammar, environment, dependencies, block.place);
+    const keep = <V extends Variant<T>>(variant: V) => {
+      if (variant.value) variants.checked.push(variant.value);
+      return variant;
+    };
     if (variants.fixed) {
       if (!variants.fixed.isValid) problems.failures++;
-      for (const problem of variants.fixed.problems) problems.add(problem);
-    } else checkBranches(section, (taken) => variants.build(taken), block.place, problems);
+      for (const problem of keep(variants.fixed).problems) problems.add(problem);
+    } else checkBranches(section, (taken) => keep(variants.build(taken)), block.place, problems);
     return variants;
   }
 

@@ -11,6 +11,10 @@ export interface Column {
   nullable: boolean;
   /** The database's own default, in its own SQL. A sequence's is left out. */
   defaultSql?: string;
+  /** The database counts it up for each new row. */
+  isCounter?: boolean;
+  /** The name of an index that starts with it. */
+  index?: string;
 }
 
 interface FieldBase {

@@ -21,11 +21,14 @@ export interface StoredColumn {
   readonly nullable: boolean;
   readonly collation?: string;
   readonly defaultSql?: string;
+  readonly isCounter?: boolean;
+  readonly index?: string;
 }
 
 export interface StoredTable {
   readonly schema: string;
   readonly isView: boolean;
+  readonly lacksTransactions?: boolean;
   readonly columns: readonly StoredColumn[];
 }
 
@@ -65,6 +68,8 @@ function attachColumn(column: Column, table: Table, stored: StoredTable, catalog
   column.type = { ...type, domain, native: found.native, collation: found.collation };
   column.nullable = found.nullable;
   column.defaultSql = found.defaultSql;
+  column.isCounter = found.isCounter;
+  column.index = found.index;
 }
 
 function checkPointer(field: PointerField, problems: Problems): void {
@@ -88,6 +93,8 @@ function checkPointer(field: PointerField, problems: Problems): void {
 export function attachStorage(model: Model, catalog: Catalog, problems: Problems): void {
   const found = model.tables.flatMap((table) => {
     const stored = catalog.find(table);
+    if (stored?.lacksTransactions)
+      problems.warn(`"${table.name}" is served read-only: its table's engine can't undo a refused write.`, table.place);
     if (stored) return [{ table, stored }];
     const name = [table.sqlSchema, table.sqlName].filter(Boolean).join('.');
     problems.error(`The database has no table or view "${name}".${didYouMean(name, catalog.tableNames)}`, table.place);
@@ -96,7 +103,7 @@ export function attachStorage(model: Model, catalog: Catalog, problems: Problems
   // References go last, because each takes the type of the key that it points to.
   for (const references of [false, true]) {
     for (const { table, stored } of found) {
-      table.isView = stored.isView;
+      table.isView = stored.isView || stored.lacksTransactions === true;
       table.storedSchema = stored.schema;
       for (const field of table.fields.filter(isColumnField)) {
         if ((field.kind !== 'scalar') !== references) continue;

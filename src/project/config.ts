@@ -20,7 +20,7 @@ const isObject = (value: unknown): value is object =>
 
 const database = z.custom<string | AnyKysely>(
   (value) => (typeof value === 'string' ? DATABASE_URL.test(value) : isKysely(value)),
-  'Expected "sqlite:PATH", a "postgres://" URL, or a Kysely instance',
+  'Expected "sqlite:PATH", a "postgres://" or "mysql://" URL, or a Kysely instance',
 );
 
 const auth = z.strictObject({

@@ -14,6 +14,7 @@ import type { Model } from '../model/model.js';
 import { attachStorage } from '../model/storage.js';
 import { formatProblem, type Problem, type Problems } from '../source/problems.js';
 import { checkCode, checkDirectives, hasResolverIn } from './check-code.js';
+import { checkRunnable } from './check-runnable.js';
 import { checkSettings } from './check-settings.js';
 import { limitsOf, reportDatabaseError } from './connect.js';
 import { readSources } from './files.js';
@@ -59,6 +60,7 @@ export async function loadProject(
   const rules = roleFiles && loadRoles(roleFiles, model, problems);
   if (rules) checkSettings(settings, rules, problems);
   if (model && rules) checkDirectives(model, rules, problems);
+  if (rules && database && problems.failures === 0) await checkRunnable(rules, database, problems);
   if (!model || !schema || !rules || !database || problems.failures > 0) return undefined;
 
   const onInvalidBranch = (problem: Problem) =>

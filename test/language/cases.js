@@ -41,7 +41,7 @@ const listOf = (type) => (type === 'Person' ? 'people' : `${type.toLowerCase()}s
  * Runs restrictions on every engine, each as a role of person 2. `groups` maps a title to cases of the form
  * `[type, the ids that must be visible, ...texts that all mean the same]`.
  */
-export function checkRestrictions(groups, shared = '') {
+export function checkRestrictions(groups, shared = '', on = engines) {
   let count = 0;
   const titled = Object.entries(groups).map(([title, cases]) => [
     title,
@@ -51,7 +51,7 @@ export function checkRestrictions(groups, shared = '') {
     .flatMap(([, cases]) => cases)
     .map(([type, text, , role]) => `role ${role} { ${type} { read { ${text}\n} } }`);
 
-  describe.each(engines)('on $name', (engine) => {
+  describe.each(on)('on $name', (engine) => {
     const gateway = sharedGateway(engine, { schema, tables, roles: [PARAMETERS, shared, ...roles].join('\n') });
     describe.each(titled)('%s', (_title, cases) => {
       test.each(cases)('%s: %s', async (type, _text, ids, role) => {

@@ -1,3 +1,4 @@
+import { engines, mysql } from '../support/engines.js';
 import { checkRestrictions } from './cases.js';
 
 const pairs = (join) => `(SELECT COUNT(*) FROM Client AS c ${join} Sale AS s ON s.client = c.Ref)`;
@@ -16,7 +17,7 @@ checkRestrictions({
     ['Sale', [4], 'П ИЗ Документ.Продажа КАК П СОЕДИНЕНИЕ Документ.Продажа.Товары КАК Т ПО Т.Ссылка = П.Ссылка ГДЕ Т.Товар.Имя = "Lathe"', 'S FROM Sale AS S JOIN SaleLine AS l ON l.sale = S.Ref WHERE l.Ref = 5'],
   ],
   'joins in a subquery': [
-    ['Setting', [1], `WHERE ${pairs('INNER JOIN')} = 4`, `WHERE ${pairs('LEFT OUTER JOIN')} = 6`, `WHERE ${pairs('RIGHT JOIN')} = 6`, `WHERE ${pairs('FULL JOIN')} = 8`, `ГДЕ ${pairs('ПОЛНОЕ ВНЕШНЕЕ СОЕДИНЕНИЕ')} = 8`],
+    ['Setting', [1], `WHERE ${pairs('INNER JOIN')} = 4`, `WHERE ${pairs('LEFT OUTER JOIN')} = 6`, `WHERE ${pairs('RIGHT JOIN')} = 6`],
     ['Client', [3, 4], 'WHERE Ref IN (SELECT c.Ref FROM Sale AS s RIGHT JOIN Client AS c ON s.client = c.Ref WHERE s.id IS NULL)'],
   ],
   subqueries: [
@@ -57,3 +58,14 @@ checkRestrictions({
     ['Setting', [], 'WHERE NOT EXISTS (SELECT COUNT(*) > 0 OR TRUE FROM Sale WHERE FALSE)'],
   ],
 });
+
+// MySQL has no FULL JOIN, and refuses it at load.
+checkRestrictions(
+  {
+    'a full join in a subquery': [
+      ['Setting', [1], `WHERE ${pairs('FULL JOIN')} = 8`, `ГДЕ ${pairs('ПОЛНОЕ ВНЕШНЕЕ СОЕДИНЕНИЕ')} = 8`],
+    ],
+  },
+  '',
+  engines.filter((engine) => engine !== mysql),
+);

@@ -1,7 +1,9 @@
 import { randomBytes } from 'node:crypto';
 import { join } from 'node:path';
 import Sqlite from 'better-sqlite3';
-import { Kysely, PostgresDialect, SqliteDialect } from 'kysely';
+import { Kysely, MysqlDialect, PostgresDialect, SqliteDialect } from 'kysely';
+import { createPool } from 'mysql2';
+import { createConnection } from 'mysql2/promise';
 import pg from 'pg';
 
 const freshName = () => `rowgate_test_${randomBytes(6).toString('hex')}`;
@@ -68,11 +70,50 @@ const postgres = {
   },
 };
 
-const all = [sqlite, postgres];
+const mysql = {
+  name: 'MySQL',
+  variable: 'TEST_MYSQL_URL',
+  types: { serial: 'int auto_increment primary key', datetime: 'datetime(6)', json: 'json', uuid: 'char(36)' },
+  lockWaits:
+    "select 1 from information_schema.processlist where db = database() and id <> connection_id() and info like '%for update'",
+  async connect(url) {
+    const client = await createConnection(url);
+    client.on('error', () => {});
+    // So that the tests' own SQL means what it does on the other two.
+    await client.query(
+      "set sql_mode = concat(@@sql_mode, ',NO_BACKSLASH_ESCAPES,ANSI_QUOTES,PIPES_AS_CONCAT'), time_zone = '+00:00'",
+    );
+    return { query: async (text) => (await client.query(text))[0], end: () => client.end().catch(() => {}) };
+  },
+  async create() {
+    const name = freshName();
+    const admin = await this.connect(process.env[this.variable]);
+    await admin.query(`create database ${name} character set utf8mb4 collate utf8mb4_bin`);
+    const url = withDatabase(process.env[this.variable], name);
+    const client = await this.connect(url);
+    const pool = () =>
+      createPool({ uri: url, charset: 'utf8mb4_bin' }).on('connection', (each) =>
+        each.query("set time_zone = '+00:00'"),
+      );
+    return {
+      url,
+      schema: name,
+      query: client.query,
+      kysely: (options) => new Kysely({ dialect: new MysqlDialect({ pool: pool() }), ...options }),
+      async drop() {
+        await client.end();
+        await admin.query(`drop database ${name}`);
+        await admin.end();
+      },
+    };
+  },
+};
+
+const all = [sqlite, postgres, mysql];
 
 /** The databases that this run tests on. Each `create` makes an empty one. */
 export const engines = all.filter(({ variable }) => !variable || process.env[variable]);
 export const servers = engines.filter((engine) => engine !== sqlite);
 export const leftOut = all.filter((engine) => !engines.includes(engine));
 
-export { postgres, sqlite };
+export { mysql, postgres, sqlite };

@@ -18,6 +18,8 @@ interface Attribute {
   sized: string;
   nullable: boolean;
   default: string | null;
+  index: string | null;
+  isCounter: boolean;
 }
 
 function domainsOf({ native, sized }: Attribute): Domain[] {
@@ -46,7 +48,9 @@ export async function readPostgresCatalog(db: AnyKysely, tables: readonly Table[
     ), attributes as (
       select a.attrelid, json_agg(json_build_object(
         'name', a.attname, 'native', format_type(b.base, -1), 'sized', format_type(b.base, greatest(a.atttypmod, b.typmod)),
-        'nullable', not a.attnotnull, 'default', case when a.attgenerated = '' then pg_get_expr(d.adbin, d.adrelid) end)
+        'nullable', not a.attnotnull, 'default', case when a.attgenerated = '' then pg_get_expr(d.adbin, d.adrelid) end,
+        'isCounter', a.attidentity <> '' or coalesce(pg_get_expr(d.adbin, d.adrelid) like 'nextval(%', false),
+        'index', (select min(i.indexrelid::regclass::text) from pg_index i where i.indrelid = a.attrelid and i.indkey[0] = a.attnum))
         order by a.attnum)::text as columns
       from pg_attribute a join pg_class c on c.oid = a.attrelid join base b on b.type = a.atttypid
       left join pg_attrdef d on d.adrelid = a.attrelid and d.adnum = a.attnum
@@ -70,6 +74,7 @@ export async function readPostgresCatalog(db: AnyKysely, tables: readonly Table[
           columns: attributes.map((attribute) => ({
             ...attribute,
             domains: domainsOf(attribute),
+            index: attribute.index ?? undefined,
             defaultSql: defaultOf(attribute),
           })),
         }

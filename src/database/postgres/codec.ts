@@ -43,6 +43,7 @@ export const postgresCodec: Codec = {
   },
   plain: (value) => (value instanceof Date ? value.toISOString() : value),
   bind: (slot, type) => sql`${slot}::${sql.raw(castOf(type))}`,
+  rowCount: (slot) => sql`${slot}::int8`,
   inList: (value, slot, type) => sql`${value} = any(${slot}::${sql.raw(castOf(type))}[])`,
   tuples(slot, types) {
     const arrays = types.map(

@@ -1,11 +1,9 @@
 import type { PoolClient } from 'pg';
 import type { Link, Pool, PoolSettings } from '../pool.js';
+import { SILENCE_MS } from '../pool.js';
 
 /** The server keeps a prepared statement until its connection closes, so a connection with this many is replaced. */
 const PREPARED_PER_CONNECTION = 300;
-
-/** The server's own timeout should fire first. The client's is for a server that has gone silent. */
-const SILENCE_MS = 2000;
 
 function linkTo(client: PoolClient, settings: PoolSettings): Link {
   const prepared = new Set<string>();

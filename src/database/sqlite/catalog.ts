@@ -34,6 +34,11 @@ async function readTable(
 ): Promise<StoredTable> {
   const { rows } = await sql<{ name: string; type: string; notnull: number; pk: number; dflt_value: string | null }>`
     select name, type, "notnull", pk, dflt_value from pragma_table_xinfo(${name}, ${schema})`.execute(db);
+  const indexes = await sql<{ column: string; name: string }>`
+    select i.name as "column", l.name from pragma_index_list(${name}, ${schema}) as l, pragma_index_info(l.name, ${schema}) as i
+    where i.seqno = 0`.execute(db);
+  const isRowId = (row: (typeof rows)[number]) =>
+    /^integer$/i.test(row.type) && rows.every((other) => Number(other.pk) === Number(other === row));
   const columns: StoredColumn[] = [];
   for (const row of rows) {
     const isWhole = affinityOf(row.type) === 'integer' || /^(num|dec)/i.test(row.type);
@@ -43,6 +48,8 @@ async function readTable(
       domains: [isWhole ? 'integer' : 'text', ...OTHER_DOMAINS],
       nullable: !Number(row.notnull) && !Number(row.pk),
       defaultSql: row.dflt_value ?? undefined,
+      isCounter: isRowId(row),
+      index: isRowId(row) ? 'rowid' : indexes.rows.find(({ column }) => column === row.name)?.name,
       collation: mayCollate && !isWhole ? await readCollation(db, schema, name, row.name) : undefined,
     });
   }

@@ -49,6 +49,7 @@ export const sqliteCodec: Codec = {
   },
   plain: (value) => (typeof value === 'boolean' ? BigInt(value) : value instanceof Date ? value.toISOString() : value),
   bind: (slot, type) => sql`${slot.map((value) => encode(value, type))}`,
+  rowCount: (slot) => sql`${slot.map(BigInt)}`,
   inList(value, slot, type) {
     const list = slot.map((values) => `[${values.map((each) => asJson(each, type))}]`);
     return sql`${value} in (select value from json_each(${list}))`;

@@ -1,35 +1,21 @@
 import { sql } from 'kysely';
-import type { Functions, Sql } from '../dialect.js';
-import { anyCasePattern } from '../patterns.js';
+import type { Functions } from '../dialect.js';
+import { anyCasePattern, translatedLike } from '../patterns.js';
 import { asTime } from './codec.js';
 
 const quoteGlob = (text: string) => text.replace(/[[*?]/g, '[$&]');
 
 /** SQLite's LIKE ignores the case of ASCII letters, so the pattern is turned into one for GLOB. */
-function likeAsGlob(pattern: Sql, mark: string | undefined): Sql {
-  // Noncharacters keep the escaped ones out of the way meanwhile.
-  const [self, percent, underscore] = ['\ufdd0', '\ufdd1', '\ufdd2'];
-  const hide = mark
-    ? [
-        [mark + mark, self],
-        [`${mark}%`, percent],
-        [`${mark}_`, underscore],
-        [mark, ''],
-      ]
-    : [];
-  const restore = mark
-    ? [
-        [self, quoteGlob(mark)],
-        [percent, '%'],
-        [underscore, '_'],
-      ]
-    : [];
-  const steps = [...hide, ['[', '[[]'], ['*', '[*]'], ['?', '[?]'], ['%', '*'], ['_', '?'], ...restore];
-  const whole = mark
-    ? sql`iif(substr(replace(${pattern}, ${mark + mark}, ''), -1) = ${mark}, null, ${pattern})`
-    : pattern;
-  return steps.reduce((text, [from, to]) => sql`replace(${text}, ${from}, ${to})`, whole);
-}
+const GLOB_SYNTAX = {
+  steps: [
+    ['[', '[[]'],
+    ['*', '[*]'],
+    ['?', '[?]'],
+    ['%', '*'],
+    ['_', '?'],
+  ],
+  literal: quoteGlob,
+} as const;
 
 /** Decimals are floats here, so a computed one is rounded to keep 0.1 + 0.2 equal to 0.3. */
 const DECIMAL_PLACES = sql.lit(10);
@@ -46,7 +32,7 @@ export const sqliteFunctions: Functions = {
     );
     return sql`${value} glob ${pattern}`;
   },
-  like: (value, pattern, mark) => sql`${value} glob ${likeAsGlob(pattern, mark)}`,
+  like: (value, pattern, mark) => sql`${value} glob ${translatedLike(pattern, mark, GLOB_SYNTAX)}`,
   contains: (value, part) => sql`instr(${value}, ${part}) > 0`,
   concat: (parts) => sql`(${sql.join(parts, sql` || `)})`,
   substring: (value, start, length) => sql`substr(${value}, ${start}, ${length})`,

@@ -7,7 +7,8 @@ const FLOAT_DIGITS = 15;
 
 // "or abort" overrides a table's own ON CONFLICT REPLACE, which would delete a row that the writer can't see.
 export const sqliteWrites: Writes = {
-  storable: (value) => value,
+  storable: ({ alias }, index) => sql.id(alias, `v${index}`),
+  hasReturning: true,
   canHold: (value, { domain }) =>
     domain !== 'decimal' ||
     /^-?\d{1,18}$/.test(String(value)) ||

@@ -3,7 +3,6 @@ import { decode } from '../../database/decode.js';
 import type { Sql, Tuple } from '../../database/dialect.js';
 import type { ResultRow } from '../../database/pool.js';
 import { accessDenied } from '../../errors.js';
-import { INTEGER } from '../../language/bound.js';
 import { type ColumnField, columnsOf, type Field, isKeyField } from '../../model/model.js';
 import type { Value } from '../../model/values.js';
 import { clause } from '../sql/compile-query.js';
@@ -114,7 +113,7 @@ function selectProjection(
 function paged(set: CompiledRowSet, page: Page, outputs: Outputs, kept: Predicate, order: Sql[]): Sql {
   const { scope } = set.row;
   const next = () => scope.argument<number>(set.nextArgument());
-  const count = (slot: ReturnType<typeof next>) => scope.dialect.bind(slot.map(String), INTEGER);
+  const count = scope.dialect.rowCount;
   const [first, offset, atMost] = [next(), next(), next()];
   if (!set.position) {
     const limit = first.map((size) => size + Number(page.withPositions === true));

@@ -2,7 +2,6 @@ import { sql } from 'kysely';
 import { decode, decodeSum } from '../../database/decode.js';
 import type { Sql } from '../../database/dialect.js';
 import type { ResultRow } from '../../database/pool.js';
-import { INTEGER } from '../../language/bound.js';
 import type { KeyField, ScalarField } from '../../model/model.js';
 import type { Value } from '../../model/values.js';
 import { clause } from '../sql/compile-query.js';
@@ -65,10 +64,7 @@ function buildTotals(scope: StatementScope, query: TotalsQuery): Statement<Total
   }));
 
   const pageBound = (keyword: string) =>
-    clause(
-      keyword,
-      query.groups ? [dialect.bind(scope.argument<number>(set.nextArgument()).map(String), INTEGER)] : [],
-    );
+    clause(keyword, query.groups ? [dialect.rowCount(scope.argument(set.nextArgument()))] : []);
   const clauses = [
     sql`select ${sql.join(outer.columns)} from (select ${inner.columns.length > 0 ? sql.join(inner.columns) : sql`1`} from ${set.from}${where(set.where)}) as g`,
     clause('group by', position ? [position] : by.map(cellOf)),

@@ -60,7 +60,8 @@ const oneOf =
   (value) =>
     values.includes(value);
 const isFlag = oneOf(true, false);
-const isName: Part = (value) => typeof value === 'string' && !value.includes('\0');
+/** A driver that writes values into the text would take a "?" for a placeholder, and shift the guard's own values. */
+const isName: Part = (value) => typeof value === 'string' && !value.includes('\0') && !value.includes('?');
 const isFunction: Part = (value) => typeof value === 'string' && FUNCTIONS.includes(value.toLowerCase());
 const isBound: Part = () => true;
 const nodes = (...names: string[]): Record<string, Part> => Object.fromEntries(names.map((name) => [name, NODES]));

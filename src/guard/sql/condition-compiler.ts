@@ -6,6 +6,7 @@ import { usesAggregate } from '../../language/inspect.js';
 import type { Period } from '../../language/text/keywords.js';
 import { soleKey, type Table } from '../../model/model.js';
 import { typeOf } from '../../model/values.js';
+import { compileIn } from './compile-in.js';
 import { compileQuery } from './compile-query.js';
 import { GuardedRow } from './guarded-row.js';
 import { and, asSql, exists, not, or, type Predicate } from './predicate.js';
@@ -128,7 +129,7 @@ export class ConditionCompiler {
       case 'inParameter':
         return sql`(${dialect.inList(value(node.operand), new Slot(({ parameters }) => parameters.list(node.name, node.elementType)), node.elementType)})`;
       case 'inQuery':
-        return sql`((${list(node.operands)}) in (${compileQuery(node.query, this)}))`;
+        return compileIn(node, this);
       case 'exists':
         return sql`(exists (${compileQuery(node.query, this)}))`;
       case 'scalar': {

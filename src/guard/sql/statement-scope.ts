@@ -1,4 +1,4 @@
-import { sql } from 'kysely';
+import { type CompiledQuery, createQueryId, type SelectQueryNode, sql } from 'kysely';
 import type { Aliased, Dialect, Sql } from '../../database/dialect.js';
 import { Slot } from '../../database/slot.js';
 import type { Column, Table } from '../../model/model.js';
@@ -23,6 +23,11 @@ export class StatementScope {
     readonly dialect: Dialect,
     readonly policy: Policy,
   ) {}
+
+  compile(statement: Sql | SelectQueryNode): CompiledQuery {
+    const node = 'kind' in statement ? statement : statement.toOperationNode();
+    return this.dialect.kysely.createQueryCompiler().compileQuery(node, createQueryId());
+  }
 
   /** Aliases are generated, so they are short and can't clash with the team's names. */
   alias(source: Sql): Aliased {

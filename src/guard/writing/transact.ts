@@ -1,5 +1,5 @@
 import { setTimeout } from 'node:timers/promises';
-import { atomically, type Connection } from '../../database/connection.js';
+import { atomically, type Connection, type Transaction } from '../../database/connection.js';
 import { DatabaseFailure } from '../../database/failures.js';
 import { RowgateError } from '../../errors.js';
 import { ADMINISTRATION } from '../../language/roles.js';
@@ -29,15 +29,18 @@ async function administrators(session: Session): Promise<Set<unknown>> {
 }
 
 /** Compares before with after, so it also catches a cascade, a trigger and raw SQL. */
-async function keepingAnAdministrator<T>(session: Session, work: () => Promise<T>): Promise<T> {
+async function keepingAnAdministrator<T>(
+  session: Session,
+  transaction: Transaction,
+  work: () => Promise<T>,
+): Promise<T> {
   const before = session.setup.rules.assignments ? await administrators(session) : new Set();
   const result = await work();
   if (before.size === 0) return result;
   const after = await administrators(session);
   if ([...before].every((subject) => after.has(subject))) return result;
   // Two transactions that each remove one of the last two would each still see the other.
-  const { turnstile } = session.connection.dialect;
-  if (turnstile) await session.connection.query({ text: turnstile, values: [] });
+  await transaction.passTurnstile();
   if ((await administrators(session)).size > 0) return result;
   throw new RowgateError('CONSTRAINT_VIOLATION', `The write would leave nobody with the "${ADMINISTRATION}" right.`);
 }
@@ -50,7 +53,7 @@ export async function transact<T>(session: Session, work: (session: Session) => 
       return await atomically(connection, (transaction) => {
         const inner = session.on(transaction);
         watched.add(transaction);
-        return watched.has(connection) ? work(inner) : keepingAnAdministrator(inner, () => work(inner));
+        return watched.has(connection) ? work(inner) : keepingAnAdministrator(inner, transaction, () => work(inner));
       });
     } catch (error) {
       const isConflict = error instanceof DatabaseFailure && error.failure === 'conflict';

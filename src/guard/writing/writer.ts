@@ -7,8 +7,9 @@ import { type Field, listOfPart, partsOf, type ReferenceField, type Table } from
 import { type Audience, grants, ruledTable } from '../../policy/policy.js';
 import type { Session } from '../session.js';
 import { WriteChecks } from './checks.js';
+import { insertRows } from './insert-rows.js';
 import type { Overlay } from './inspect.js';
-import { deleteRows, insertRows, lockRows, updateRows } from './statements.js';
+import { deleteRows, lockRows, updateRows } from './statements.js';
 import { asIfInserted, checkValues, withSchemaDefaults } from './validate.js';
 import {
   type Change,
@@ -81,7 +82,7 @@ export class Writer {
   ): Promise<readonly Row[]> {
     const first = await choose();
     this.checkCount(first.length);
-    if (first.length === 0 || !this.session.connection.dialect.lockClause) return first;
+    if (first.length === 0 || !this.session.connection.dialect.lock) return first;
     const keys = first.map(({ key }) => key);
     if (table.owner) await lockRows(this.session, table.owner.target, await this.ownerKeys(table, keys));
     await lockRows(this.session, table, keys);

@@ -1,0 +1,55 @@
+import { sql } from 'kysely';
+import type { Functions, Sql } from '../dialect.js';
+import { likePattern, regexPattern, translatedLike } from '../patterns.js';
+import { castTo } from './codec.js';
+
+/** Pattern matching would otherwise follow the column's collation, which usually ignores case and accents. */
+const bytewise = (value: Sql) => sql`convert(${value} using utf8mb4) collate utf8mb4_bin`;
+
+const LIKE_SYNTAX = { steps: [['!', '!!']], literal: (text: string) => text.replace(/[!%_]/g, '!$&') } as const;
+
+const PERIOD_FORMATS = {
+  MINUTE: '%Y-%m-%d %H:%i',
+  HOUR: '%Y-%m-%d %H:00',
+  DAY: '%Y-%m-%d',
+  MONTH: '%Y-%m-01',
+  YEAR: '%Y-01-01',
+};
+
+export const mysqlFunctions: Functions = {
+  orderTerm(value, descending, nullable) {
+    const direction = sql.raw(descending ? ' desc' : '');
+    return nullable ? sql`${value} is null${direction}, ${value}${direction}` : sql`${value}${direction}`;
+  },
+  matches(value, text, pattern) {
+    if (!pattern.anyCase)
+      return sql`${bytewise(value)} like ${text.map((plain) => likePattern(plain, pattern))} escape '!'`;
+    // Here "$" would also match before a final line break.
+    const regex = text.map((plain) => regexPattern(plain, { ...pattern, toEnd: false }) + (pattern.toEnd ? '\\z' : ''));
+    return sql`${bytewise(value)} regexp ${regex}`;
+  },
+  like: (value, pattern, mark) =>
+    sql`${bytewise(value)} like ${translatedLike(bytewise(pattern), mark, LIKE_SYNTAX)} escape '!'`,
+  contains: (value, part) => sql`instr(${bytewise(value)}, ${bytewise(part)}) > 0`,
+  concat: (parts) => sql`concat(${sql.join(parts)})`,
+  substring: (value, start, length) => sql`substring(${value}, ${start}, ${length})`,
+  arithmetic(operator, left, right, type) {
+    // Without the casts an unsigned column can't go below zero, and a quotient keeps four places.
+    const operand = operator === '/' ? sql`nullif(${right}, 0)` : castTo(right, type);
+    return sql`(${castTo(left, type)} ${sql.raw(operator)} ${operand})`;
+  },
+  round: (value, places) => sql`round(cast(${value} as decimal(65,30)), ${sql.lit(places)})`,
+  // Unlike a cast, this gives text that takes the collation of what it meets.
+  convert: (value, _from, to) => (to.domain === 'text' ? sql`concat(${value})` : castTo(value, to)),
+  dateAdd: (value, unit, count, type) => castTo(sql`${value} + interval (${count}) ${sql.raw(unit)}`, type),
+  periodStart(value, period, type) {
+    if (period === 'WEEK') return castTo(sql`from_days((to_days(${value}) - 2) div 7 * 7 + 2)`, type);
+    if (period !== 'QUARTER' && period !== 'HALFYEAR')
+      return castTo(sql`date_format(${value}, ${sql.lit(PERIOD_FORMATS[period])})`, type);
+    const months = sql.lit(period === 'QUARTER' ? 3 : 6);
+    return castTo(sql`date_format(${value}, '%Y-%m-01') - interval ((month(${value}) - 1) % ${months}) month`, type);
+  },
+  extreme: (name, value) => sql`${sql.raw(name)}(${value})`,
+  exactSum: (value) => sql`cast(sum(${value}) as char)`,
+  single: (query) => sql`(${query})`,
+};

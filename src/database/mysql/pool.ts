@@ -1,0 +1,73 @@
+import type { ExecuteValues, PoolConnection, ResultSetHeader } from 'mysql2/promise';
+import type { Link, Pool, PoolSettings, ResultRow } from '../pool.js';
+import { SILENCE_MS } from '../pool.js';
+import { Turns } from '../turns.js';
+import { flavourOf, sessionSettings } from './server.js';
+
+/** The server allows 16,382 for all its connections together. */
+const PREPARED_PER_CONNECTION = 100;
+
+function linkTo(connection: PoolConnection, settings: PoolSettings, onRelease: () => void): Link {
+  return {
+    async query({ text, values, name }) {
+      const statement = { sql: text, timeout: settings.statementMs + SILENCE_MS };
+      // `query` would write the values into the text, where `execute` binds them.
+      const [result] =
+        values.length === 0
+          ? await connection.query(statement)
+          : await connection.execute(statement, values as ExecuteValues);
+      if (values.length > 0 && !(name && settings.preparedStatements)) connection.unprepare(statement);
+      if (Array.isArray(result)) return { rows: result as ResultRow[] };
+      const { affectedRows, insertId } = result as ResultSetHeader;
+      return { rows: [], numAffectedRows: BigInt(affectedRows), insertId: insertId ? BigInt(insertId) : undefined };
+    },
+    release(isBroken) {
+      if (isBroken) connection.destroy();
+      else connection.release();
+      onRelease();
+    },
+  };
+}
+
+export async function mysqlPool(url: string, settings: PoolSettings): Promise<Pool> {
+  const { createPool } = await import('mysql2/promise');
+  const pool = createPool({
+    uri: url.replace(/^mariadb:/, 'mysql:'),
+    connectionLimit: settings.size,
+    connectTimeout: settings.waitMs,
+    maxPreparedStatements: PREPARED_PER_CONNECTION,
+
+    timezone: 'Z',
+    dateStrings: ['DATE'],
+    supportBigNumbers: true,
+    enableKeepAlive: true,
+    flags: ['-LOCAL_FILES'],
+  });
+  // The driver's own queue has no time limit.
+  const turns = new Turns(settings.waitMs, settings.size);
+  const configured = new WeakSet<object>();
+
+  const configure = async (link: Link) => {
+    const { rows } = await link.query({ text: 'select version() as version', values: [] });
+    await link.query({ text: sessionSettings(flavourOf(String(rows[0]?.version)), settings.statementMs), values: [] });
+  };
+
+  return {
+    async acquire() {
+      await turns.take();
+      let link: Link | undefined;
+      try {
+        const pooled = await pool.getConnection();
+        link = linkTo(pooled, settings, () => turns.pass());
+        if (!configured.has(pooled.connection)) await configure(link);
+        configured.add(pooled.connection);
+        return link;
+      } catch (error) {
+        if (link) link.release(true);
+        else turns.pass();
+        throw error;
+      }
+    },
+    close: () => pool.end(),
+  };
+}

@@ -1,0 +1,78 @@
+import { sql } from 'kysely';
+import { decode } from '../../database/decode.js';
+import type { Tuple } from '../../database/dialect.js';
+import type { Column, Table } from '../../model/model.js';
+import { Outputs } from '../reading/row-set.js';
+import type { Session } from '../session.js';
+import { tableName } from '../sql/statement-scope.js';
+import type { StatementRequest } from '../statement.js';
+import { byColumnSet, shapeOf } from './statements.js';
+import { TupleSource } from './tuple-source.js';
+import { keyIn, tupleOf, type Values } from './values.js';
+
+function insertRequest(table: Table, columns: readonly Column[], rows: readonly Values[]): StatementRequest<Tuple[]> {
+  return {
+    shape: shapeOf('insert', table, columns),
+    args: [rows.map((values) => tupleOf(values, columns))],
+    build(scope) {
+      const { dialect } = scope;
+      const source = new TupleSource(scope, 0, columns);
+      const values = columns.map(({ type }, index) => dialect.storable(source, index, type));
+      const insert = dialect.insert(
+        tableName(table),
+        columns.map(({ name }) => sql.id(name)),
+        sql`select ${sql.join(values)} from ${source.from} order by ${source.position}`,
+      );
+      const outputs = new Outputs();
+      const key = table.key.map((field) => ({
+        field,
+        name: outputs.add(dialect.output(sql.id(field.column.name), field.column.type)),
+      }));
+      return {
+        sql: dialect.hasReturning ? sql`${insert} returning ${sql.join(outputs.columns)}` : insert,
+        read: (results) =>
+          results.map((result) => key.map(({ field, name }) => decode(result[name], field.column.type, field))),
+      };
+    },
+  };
+}
+
+/** Without RETURNING a key is the one that was given, but for the column that the database counts up. */
+async function insertBatch(
+  session: Session,
+  table: Table,
+  columns: readonly Column[],
+  rows: readonly Values[],
+): Promise<Tuple[]> {
+  const request = insertRequest(table, columns, rows);
+  if (session.connection.dialect.hasReturning) return session.run(request, 'privileged');
+  const { statement, values } = await session.prepare(request, 'privileged');
+  const { insertId } = await session.connection.query({ ...statement, values });
+  const counted = (index: number) => (insertId && table.key[index]?.column.isCounter ? String(insertId) : undefined);
+  return rows.map((row) => keyIn(table, row).map((value, index) => (rows.length === 1 && counted(index)) || value));
+}
+
+/** Checks nothing. Gives the keys as stored, in the order of the rows. */
+export async function insertRows(session: Session, table: Table, rows: readonly Values[]): Promise<Tuple[]> {
+  const keys: Tuple[] = [];
+  const { hasReturning } = session.connection.dialect;
+  for (const { columns, members } of byColumnSet(table, [...rows.entries()], ([, values]) => values)) {
+    // MySQL tells only the first key that a statement made, and the others need not follow it.
+    const isKnown = hasReturning || members.every(([, values]) => !keyIn(table, values).includes(null));
+    for (const batch of columns.length > 0 && isKnown ? [members] : members.map((member) => [member])) {
+      const stored = await insertBatch(
+        session,
+        table,
+        columns,
+        batch.map(([, values]) => values),
+      );
+      if (stored.length !== batch.length || stored.some((key) => key.includes(null))) {
+        throw new Error(
+          `The database did not give a key for each new "${table.name}". Check that its key is required, or has a default (on MySQL, AUTO_INCREMENT).`,
+        );
+      }
+      for (const [position, [index]] of batch.entries()) keys[index] = stored[position] as Tuple;
+    }
+  }
+  return keys;
+}

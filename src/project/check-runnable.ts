@@ -1,0 +1,39 @@
+import type { Database } from '../database/connection.js';
+import { DatabaseFailure } from '../database/failures.js';
+import { messageOf } from '../errors.js';
+import { tryQuery, tryRestriction } from '../guard/trials.js';
+import type { AccessRules } from '../language/roles.js';
+import type { Variants } from '../language/variants.js';
+import type { Problems } from '../source/problems.js';
+
+/** Has a database that lacks some SQL compile each text that was checked at load, so that no request is the first to find out. */
+export async function checkRunnable(rules: AccessRules, database: Database, problems: Problems): Promise<void> {
+  const { describeRefusal } = database.dialect;
+  if (!describeRefusal) return;
+  const tried = new Set<unknown>();
+
+  async function check<T>(
+    text: Variants<T> | undefined,
+    identityOf: (value: T) => unknown,
+    run: (value: T, database: Database) => Promise<unknown>,
+  ) {
+    for (const value of text?.checked ?? []) {
+      if (tried.has(identityOf(value))) continue;
+      tried.add(identityOf(value));
+      await run(value, database).catch((error) => {
+        const cause = error instanceof DatabaseFailure ? error.cause : error;
+        problems.error(
+          `This database can't run ${describeRefusal?.(cause) ?? `this text: ${messageOf(cause)}`}.`,
+          text?.place,
+        );
+      });
+    }
+  }
+
+  const queries = rules.parameters.values.map(({ source }) => (source.kind === 'query' ? source.query : undefined));
+  for (const query of [...queries, rules.assignments]) await check(query, (value) => value, tryQuery);
+  for (const role of [...rules.roles.values(), ...rules.mandatory]) {
+    for (const { restriction } of [...role.rules.values()].flat())
+      await check(restriction, ({ fingerprint }) => fingerprint, tryRestriction);
+  }
+}
