@@ -5,11 +5,24 @@ import { SILENCE_MS } from '../pool.js';
 /** The server keeps a prepared statement until its connection closes, so a connection with this many is replaced. */
 const PREPARED_PER_CONNECTION = 300;
 
-function linkTo(client: PoolClient, settings: PoolSettings): Link {
+/**
+ * A pooler such as PgBouncer makes up the process id that it reports. Behind one, sessions are shared, so nothing is
+ * set or prepared in them. Compiling a plan to machine code can take far longer than running it, so that is off.
+ */
+async function claimSession(client: PoolClient, { statementMs }: PoolSettings): Promise<boolean> {
+  const { rowCount } = await client.query(
+    "select set_config('statement_timeout', $1, false), set_config('jit', 'off', false) where pg_backend_pid() = $2",
+    [statementMs, (client as PoolClient & { processID: number }).processID],
+  );
+  return rowCount === 1;
+}
+
+async function linkTo(client: PoolClient, settings: PoolSettings): Promise<Link> {
+  const prepares = (await claimSession(client, settings)) && settings.preparedStatements;
   const prepared = new Set<string>();
   return {
     async query(call) {
-      const name = settings.preparedStatements ? call.name : undefined;
+      const name = prepares ? call.name : undefined;
       if (name) prepared.add(name);
       const { rows, rowCount, command } = await client.query({
         name,
@@ -34,7 +47,7 @@ export async function postgresPool(url: string, settings: PoolSettings): Promise
     application_name: 'rowgate',
     max: settings.size,
     connectionTimeoutMillis: settings.waitMs,
-    statement_timeout: settings.statementMs,
+
     query_timeout: settings.statementMs + SILENCE_MS,
     keepAlive: true,
     types,
@@ -42,9 +55,19 @@ export async function postgresPool(url: string, settings: PoolSettings): Promise
   const links = new WeakMap<PoolClient, Link>();
   // An unheard error event would end the process. The statement in flight reports the loss, and the pool reconnects.
   pool.on('error', () => {});
-  pool.on('connect', (client) => {
-    client.on('error', () => {});
-    links.set(client, linkTo(client, settings));
-  });
-  return { acquire: async () => links.get(await pool.connect()) as Link, close: () => pool.end() };
+  pool.on('connect', (client) => client.on('error', () => {}));
+  return {
+    async acquire() {
+      const client = await pool.connect();
+      try {
+        const link = links.get(client) ?? (await linkTo(client, settings));
+        links.set(client, link);
+        return link;
+      } catch (error) {
+        client.release(true);
+        throw error;
+      }
+    },
+    close: () => pool.end(),
+  };
 }
