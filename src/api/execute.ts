@@ -13,7 +13,7 @@ import {
 import { DatabaseFailure } from '../database/failures.js';
 import { RowgateError } from '../errors.js';
 import type { Mode } from '../guard/reading/row-set.js';
-import { type Caller, type GuardSetup, Session } from '../guard/session.js';
+import { type Caller, type GuardSetup, Session, type Visit } from '../guard/session.js';
 import { transact } from '../guard/writing/transact.js';
 import { ADMINISTRATION } from '../language/roles.js';
 import type { Audience } from '../policy/policy.js';
@@ -46,7 +46,7 @@ function modeOf(
 const failsWholeRequest = (error: GraphQLError) => error.extensions.code === 'SESSION_PARAMETER_NOT_SET';
 
 /** Who sent an operation, and whether they asked for a privileged session. */
-export interface Requester {
+export interface Requester extends Visit {
   readonly caller: Caller;
   readonly wantsPrivilege: boolean;
 }
@@ -89,7 +89,7 @@ export async function executeAs(requester: Requester, setup: ApiSetup, args: Exe
   try {
     const definition = getOperationAST(args.document, args.operationName);
     const mode = modeOf(definition, args, setup);
-    const session = await Session.open(setup, requester.caller);
+    const session = await Session.open(setup, requester.caller, requester);
     const audience = audienceOf(session, requester);
     const run = async (on: Session) =>
       execute({ ...args, contextValue: new Operation(on, audience, mode, args.contextValue as object).context });

@@ -141,7 +141,8 @@ export class Transaction implements Connection {
       : ['rollback'];
     let damage = isFatal && (this.outer || isLost(this.failure)) ? this.failure : undefined;
     try {
-      for (const text of texts) await this.send({ text, values: [] });
+      // A lost connection is closed, which undoes its transaction.
+      if (!isLost(this.failure)) for (const text of texts) await this.send({ text, values: [] });
     } catch (error) {
       damage ??= error;
     }

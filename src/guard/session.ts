@@ -3,6 +3,7 @@ import type { Connection, Database } from '../database/connection.js';
 import type { AnyKysely } from '../database/dialect.js';
 import { unrestrictedKysely } from '../database/kysely-bridge.js';
 import { fillSlots } from '../database/slot.js';
+import { RowgateError } from '../errors.js';
 import type { BoundQuery } from '../language/bound.js';
 import type { AccessRules, Parameter, Role } from '../language/roles.js';
 import type { Limits } from '../limits.js';
@@ -20,6 +21,12 @@ import type { StatementCache } from './statement-cache.js';
 export interface Caller {
   readonly claims: Claims;
   readonly roles: readonly string[];
+}
+
+/** What a session knows of the request that it serves. */
+export interface Visit {
+  /** Whether the caller has gone, so that nobody waits for the answer. */
+  isAbandoned?(): boolean;
 }
 
 export interface SessionHookInput extends Caller {
@@ -57,14 +64,15 @@ export class Session {
     readonly setup: GuardSetup,
     readonly claims: Claims,
     readonly connection: Connection,
+    readonly visit: Visit,
     shared?: SessionParameters,
   ) {
     const fetch = (parameter: Parameter) => this.fetchParameter(parameter);
     this.parameters = shared?.fetchingBy(fetch) ?? new SessionParameters(setup.rules.parameters, claims, fetch);
   }
 
-  static async open(setup: GuardSetup, caller: Caller): Promise<Session> {
-    const session = new Session(setup, caller.claims, setup.database);
+  static async open(setup: GuardSetup, caller: Caller, visit: Visit = {}): Promise<Session> {
+    const session = new Session(setup, caller.claims, setup.database, visit);
     session.hold(caller.roles);
     if (setup.rules.assignments) session.hold([...caller.roles, ...(await session.assignedRoles())]);
     return session;
@@ -73,7 +81,7 @@ export class Session {
   /** The same caller, with the same parameter values, on another connection. */
   on(connection: Connection): Session {
     if (connection === this.connection) return this;
-    const session = new Session(this.setup, this.claims, connection, this.parameters);
+    const session = new Session(this.setup, this.claims, connection, this.visit, this.parameters);
     return Object.assign(session, { held: this.held, rolesKey: this.rolesKey, hook: this.hook });
   }
 
@@ -102,6 +110,7 @@ export class Session {
 
   async run<Result>(request: StatementRequest<Result>, audience: Audience): Promise<Result> {
     const { statement, values } = await this.prepare(request, audience);
+    if (this.visit.isAbandoned?.()) throw new RowgateError('UNAVAILABLE', 'The caller has disconnected.');
     const result = await this.connection.query({ text: statement.text, name: statement.name, values });
     return statement.read(result.rows, request.args);
   }

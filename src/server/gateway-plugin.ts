@@ -1,3 +1,4 @@
+import type { ServerResponse } from 'node:http';
 import type { ExecutionArgs } from 'graphql';
 import type { Plugin } from 'graphql-yoga';
 import { executeAs, type Requester } from '../api/execute.js';
@@ -40,9 +41,11 @@ export function gatewayPlugin({ project, settings, logger }: OpenProject): Plugi
   };
   return {
     // Before the body is read, so that a stranger's costs nothing.
-    async onRequestParse({ request }) {
+    async onRequestParse({ request, serverContext }) {
       const caller = await authenticator.callerOf(request.headers.get('authorization'));
-      requesters.set(request, { caller, wantsPrivilege: wantsPrivilege(request) });
+      const { res } = serverContext as { res?: ServerResponse };
+      const isAbandoned = () => res?.destroyed ?? request.signal.aborted;
+      requesters.set(request, { caller, wantsPrivilege: wantsPrivilege(request), isAbandoned });
       requireJson(request);
     },
     onParams: ({ params }) => checkVariables(params.variables, limits),

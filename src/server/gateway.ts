@@ -2,6 +2,7 @@ import type { DocumentNode } from 'graphql';
 import { createYoga, type YogaServerInstance } from 'graphql-yoga';
 import { LRUCache } from 'lru-cache';
 import type { AnyTables } from '../code/context.js';
+import type { Config } from '../project/config.js';
 import { logWarnings, type OpenProject, openProject } from '../project/open-project.js';
 import type { Options } from '../project/settings.js';
 import { gatewayPlugin } from './gateway-plugin.js';
@@ -21,6 +22,15 @@ const queryCache = <T extends object>() =>
     sizeCalculation: (_, text) => text.length + 1,
   });
 
+/** Yoga's own answer to an unlisted origin is "null", which is the origin of every sandboxed page. */
+const corsFor =
+  ({ origins, headers = [] }: NonNullable<Config['cors']>) =>
+  (request: Request) => {
+    const origin = origins.find((each) => each === '*' || each === request.headers.get('origin'));
+    const allowedHeaders = ['authorization', 'content-type', ...headers];
+    return origin !== undefined && { origin, credentials: false, methods: ['GET', 'POST'], allowedHeaders };
+  };
+
 export function gatewayFor(opened: OpenProject): Gateway {
   const { project, settings, logger } = opened;
   const { cors, graphiql = true } = settings.config;
@@ -28,14 +38,7 @@ export function gatewayFor(opened: OpenProject): Gateway {
   return createYoga({
     schema: project.schema,
     plugins: [gatewayPlugin(opened)],
-    cors: cors
-      ? {
-          origin: cors.origins,
-          credentials: false,
-          methods: ['GET', 'POST'],
-          allowedHeaders: ['authorization', 'content-type', ...(cors.headers ?? [])],
-        }
-      : false,
+    cors: cors ? corsFor(cors) : false,
     graphiql: graphiql && graphiqlOptions(graphiql === true ? [] : graphiql.examples),
     renderGraphiQL,
     landingPage: false,

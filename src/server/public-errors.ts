@@ -52,7 +52,11 @@ export function publicErrors(
     ) {
       return reworded(error, error.message, {
         code: 'BAD_USER_INPUT',
-        http: extensions.http ?? { status: 400, spec: true },
+        // `spec` lets a client that accepts only plain JSON have its 200, which a malformed request never gets.
+        http: {
+          ...(extensions.http ?? { status: 400, spec: true }),
+          ...(extensions.code === 'BAD_REQUEST' && { spec: false }),
+        },
       });
     }
     if (cause instanceof GraphQLError && !extensions.unexpected) {

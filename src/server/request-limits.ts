@@ -1,5 +1,6 @@
 import {
   type DocumentNode,
+  type FieldNode,
   type FragmentDefinitionNode,
   GraphQLError,
   Kind,
@@ -7,6 +8,7 @@ import {
   type SelectionNode,
   type SelectionSetNode,
   type Source,
+  visit,
 } from 'graphql';
 import { limitExceeded } from '../errors.js';
 import type { Limits } from '../limits.js';
@@ -21,6 +23,36 @@ interface Size {
 }
 
 const NOTHING: Size = { depth: 0, aliases: 0, cost: 0 };
+
+/** An alias in introspection can repeat a description of the whole schema, which no limit on rows would count. */
+const INTROSPECTION_WEIGHT = 20;
+
+function aliasesOf({ name, alias }: FieldNode, inner: Size): number {
+  const own = Number(Boolean(alias));
+  if (name.value === '__schema') return (own + inner.aliases) * INTROSPECTION_WEIGHT;
+  return own + inner.aliases * (name.value === '__type' ? INTROSPECTION_WEIGHT : 1);
+}
+
+/** Validation compares each use of a name in the answer with every other. */
+const REPEATS = 200;
+
+function checkLengths(document: DocumentNode, { listLength }: Limits): void {
+  const uses = new Map<string, number>();
+  visit(document, {
+    ListValue({ values }) {
+      if (values.length > listLength) throw limitExceeded(`A list is longer than the limit of ${listLength}.`);
+    },
+    SelectionSet({ selections }) {
+      uses.clear();
+      for (const node of selections) {
+        const name = node.kind === Kind.FIELD ? (node.alias ?? node.name).value : '...';
+        uses.set(name, (uses.get(name) ?? 0) + 1);
+        if (Number(uses.get(name)) > REPEATS)
+          throw limitExceeded(`A selection has more than ${REPEATS} fragments, or uses of the same field.`);
+      }
+    },
+  });
+}
 
 /** Each fragment is measured once, so a text that doubles at every spread takes no longer to refuse than to read. */
 function sizesOf(document: DocumentNode): Size[] {
@@ -37,7 +69,7 @@ function sizesOf(document: DocumentNode): Size[] {
       // Introspection spells each list and non-null wrapper as one more level of `ofType`.
       return {
         depth: inner.depth + Number(node.name.value !== 'ofType' || node.arguments?.length !== 0),
-        aliases: inner.aliases + Number(Boolean(node.alias)),
+        aliases: aliasesOf(node, inner),
         cost: inner.cost + 1,
       };
     }
@@ -71,6 +103,7 @@ export function parseWithin(source: string | Source, limits: Limits): DocumentNo
       const excess = (Object.keys(EXCESSES) as (keyof Size)[]).find((name) => size[name] > limits[name]);
       if (excess) throw limitExceeded(EXCESSES[excess](limits[excess]));
     }
+    checkLengths(document, limits);
     return document;
   } catch (error) {
     if (error instanceof RangeError) throw limitExceeded(EXCESSES.depth(limits.depth));

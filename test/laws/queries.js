@@ -122,6 +122,15 @@ function rootsOf(table, marks) {
   );
 }
 
+/** Every row that matches a filter, with some of its cells. */
+export const matchingRows = fc.oneof(
+  ...NAMES.map((table) =>
+    text`{ rows: ${oneOf(TABLES[table].many)}${filtered(table)} { id ...${selectionOn(table, 0, false)} } }`.map(
+      (body) => ({ text: body }),
+    ),
+  ),
+);
+
 /** `{ table, text }`, where the text lacks its leading `query`. */
 export const queryWith = (marks) =>
   fc.oneof(...NAMES.map((table) => rootsOf(table, marks).map((body) => ({ table, text: body }))));

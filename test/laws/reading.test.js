@@ -3,6 +3,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { engines } from '../support/engines.js';
 import { oracleFor } from './oracle.js';
+import { matchingRows } from './queries.js';
 import { user } from './roles.js';
 import { dataset, NAMES, store, TABLES, withoutOrphans } from './tables.js';
 import { DOORS, forAll, ROOT, TIMEOUT } from './world.js';
@@ -74,6 +75,20 @@ describe.each(engines)('on $name', { timeout: TIMEOUT }, (engine) => {
             queries.map((query, index) => (lacksRight(query) ? { refused: 'ACCESS_DENIED' } : expected[index])),
           );
           return answers.some(({ refused }) => !refused) && 'answered';
+        },
+      ));
+
+    test('law 2: what ALL gives, the permitted data alone would give too', () =>
+      forAll(
+        engine,
+        { data: dataset, who: user, queries: several(audience === 'api' ? matchingRows : read()) },
+        ['complete', 'ACCESS_DENIED'],
+        async (world, { data, who, queries }) => {
+          await store(world, data);
+          const [answers, allowed] = [await askAll(world, who, queries, 'ALL'), await askAll(world, who, queries)];
+          const rowsIn = (answer) => (answer.refused ? [] : audience === 'api' ? answer[0].data.rows : answer);
+          expect(allowed.map(rowsIn)).toEqual(answers.map((answer) => expect.arrayContaining(rowsIn(answer))));
+          return answers.map(({ refused }) => refused ?? 'complete');
         },
       ));
 

@@ -6,14 +6,14 @@ import { createProject } from './project.js';
 
 /**
  * Serves a project (see `createProject`) on a free port. `config` adds settings. With `recordSql` the gateway
- * runs on the test's own Kysely, and `statements` collects what it sends.
+ * runs on the test's own Kysely, and `statements` collects what it sends. `through` changes the database's URL.
  */
-export async function startGateway(engine, { config, recordSql, ...source }) {
+export async function startGateway(engine, { config, recordSql, through = (url) => url, ...source }) {
   const project = await createProject(engine, source);
   const statements = [];
   const kysely = recordSql && project.database.kysely({ log: ({ query }) => void statements.push(query.sql) });
   const defaults = {
-    database: kysely || project.database.url,
+    database: kysely || (await through(project.database.url)),
     modes: ['ALLOWED', 'ALL'],
     auth: { secret: SECRET },
     logLevel: process.env.TEST_LOG ?? 'silent',

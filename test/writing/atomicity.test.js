@@ -1,34 +1,20 @@
 import { describe, expect, onTestFinished, test } from 'vitest';
-import * as shop from '../fixtures/shop.js';
 import { engines, servers } from '../support/engines.js';
 import { ownGateway } from '../support/gateway.js';
-import { signal, until } from '../support/signals.js';
+import { pausing, rename } from '../support/pausing.js';
+import { until } from '../support/signals.js';
 import { storedValue } from '../support/snapshot.js';
 import { roles } from './roles.js';
 
-/** `pause` holds its operation's transaction open until the test goes on. */
-async function pausing(engine) {
-  const pauses = {};
-  const at = (name) => (pauses[name] ??= { reached: signal(), resumed: signal() });
-  const pause = async (_root, { name, fail }) => {
-    at(name).reached.give();
-    await at(name).resumed.given;
-    if (fail) throw new Error('undone');
-    return true;
-  };
-  const gateway = await ownGateway(engine, {
-    roles,
-    schema: `${shop.schema} type Mutation { pause(name: String!, fail: Boolean): Boolean }`,
-    config: { resolvers: { Mutation: { pause } } },
-  });
+async function start(engine) {
+  const { at, ...source } = pausing();
+  const gateway = await ownGateway(engine, { roles, ...source });
   return { gateway, ben: gateway.as(2, ['Manager']), at };
 }
 
-const rename = (id, name) => `r${id}: updateClient(id: ${id}, set: { name: "${name}" }) { id }`;
-
 describe.each(engines)('transactions on $name', (engine) => {
   test("concurrent requests neither see nor join another's transaction", async () => {
-    const { gateway, ben, at } = await pausing(engine);
+    const { gateway, ben, at } = await start(engine);
     const doomed = ben.send(`mutation { ${rename(1, 'Draft')} pause(name: "a", fail: true) }`);
     await at('a').reached.given;
     const others = Promise.all([ben.data('{ client(id: 1) { name } }'), ben.data(`mutation { ${rename(2, 'Kept')} }`)]);
@@ -73,7 +59,7 @@ describe.each(servers)('two connections on $name', (engine) => {
   });
 
   test('a deadlock is retried, and both operations succeed whole', async () => {
-    const { gateway, ben, at } = await pausing(engine);
+    const { gateway, ben, at } = await start(engine);
     const writes = [
       ben.data(`mutation { ${rename(1, 'a')} pause(name: "a") ${rename(2, 'a')} }`),
       ben.data(`mutation { ${rename(2, 'b')} pause(name: "b") ${rename(1, 'b')} }`),

@@ -1,5 +1,7 @@
+import type { QueryResult } from 'kysely';
 import type { ExecuteValues, PoolConnection, ResultSetHeader } from 'mysql2/promise';
-import type { Link, Pool, PoolSettings, ResultRow } from '../pool.js';
+import { DatabaseFailure } from '../failures.js';
+import type { Link, Pool, PoolSettings, ResultRow, SqlCall } from '../pool.js';
 import { SILENCE_MS } from '../pool.js';
 import { Turns } from '../turns.js';
 import { flavourOf, sessionSettings } from './server.js';
@@ -7,20 +9,32 @@ import { flavourOf, sessionSettings } from './server.js';
 /** The server allows 16,382 for all its connections together. */
 const PREPARED_PER_CONNECTION = 100;
 
+async function send(
+  connection: PoolConnection,
+  { text, values }: SqlCall,
+  keepsPrepared: boolean,
+): Promise<QueryResult<ResultRow>> {
+  // `query` would write the values into the text, where `execute` binds them.
+  const [result] = await (values.length === 0
+    ? connection.query(text)
+    : connection.execute(text, values as ExecuteValues));
+  if (values.length > 0 && !keepsPrepared) connection.unprepare(text);
+  if (Array.isArray(result)) return { rows: result as ResultRow[] };
+  const { affectedRows, insertId } = result as ResultSetHeader;
+  return { rows: [], numAffectedRows: BigInt(affectedRows), insertId: insertId ? BigInt(insertId) : undefined };
+}
+
 function linkTo(connection: PoolConnection, settings: PoolSettings, onRelease: () => void): Link {
   return {
-    async query({ text, values, name }) {
-      const statement = { sql: text, timeout: settings.statementMs + SILENCE_MS };
-      // `query` would write the values into the text, where `execute` binds them.
-      const [result] =
-        values.length === 0
-          ? await connection.query(statement)
-          : await connection.execute(statement, values as ExecuteValues);
-      if (values.length > 0 && !(name && settings.preparedStatements)) connection.unprepare(statement);
-      if (Array.isArray(result)) return { rows: result as ResultRow[] };
-      const { affectedRows, insertId } = result as ResultSetHeader;
-      return { rows: [], numAffectedRows: BigInt(affectedRows), insertId: insertId ? BigInt(insertId) : undefined };
-    },
+    // The driver's own timeout covers neither preparing a statement nor waiting behind another.
+    query: (call) =>
+      new Promise((resolve, reject) => {
+        const giveUp = () => reject(new DatabaseFailure('unavailable', new Error('The server does not answer.')));
+        const timer = setTimeout(giveUp, settings.statementMs + SILENCE_MS);
+        send(connection, call, call.name !== undefined && settings.preparedStatements)
+          .then(resolve, reject)
+          .finally(() => clearTimeout(timer));
+      }),
     release(isBroken) {
       if (isBroken) connection.destroy();
       else connection.release();
