@@ -1,0 +1,44 @@
+import { type ChildProcess, spawn } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
+import { fileURLToPath } from 'node:url';
+import { POLICY_ROLE } from './data.js';
+
+export const here = (path: string) => fileURLToPath(new URL(path, import.meta.url));
+export const NODE = here('peer/node_modules/node/bin/node');
+export const SECRET = randomBytes(32).toString('hex');
+
+export interface Server {
+  readonly url: string;
+  readonly pid: number;
+  stop(): Promise<unknown>;
+}
+
+const running = new Set<ChildProcess>();
+process.on('exit', () => {
+  for (const child of running) child.kill('SIGKILL');
+});
+
+/** Every server runs on the same Node, and prints its address once it is ready. */
+async function start(args: readonly string[], database: string): Promise<Server> {
+  const env = {
+    ...process.env,
+    NODE_ENV: 'production',
+    GRAPHILE_ENV: 'production',
+    DATABASE_URL: database,
+    ROWGATE_JWT_SECRET: SECRET,
+    POLICY_ROLE,
+  };
+  const child = spawn(NODE, args, { env, stdio: ['ignore', 'pipe', 'inherit'] });
+  const ended = once(child, 'exit');
+  running.add(child);
+  const [line] = await Promise.race([once(child.stdout, 'data'), ended]);
+  const [url] = /http:\S+/.exec(String(line)) ?? [];
+  if (!url) throw new Error(`${args[0]} did not start.`);
+  return { url, pid: Number(child.pid), stop: () => (child.kill() ? ended : Promise.resolve()) };
+}
+
+export const startRowgate = (database: string, dir = here('project')) =>
+  start([here('../dist/cli/main.js'), 'serve', '--dir', dir, '--port', '0'], database);
+export const startPeer = (database: string) => start([here('peer/server.js')], database);
+export const startBare = (database: string) => start([here('bare-server.ts')], database);
