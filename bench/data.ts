@@ -75,7 +75,11 @@ export async function database(name: string, statements: readonly string[]): Pro
     console.log(`Filling the database ${name}…`);
     await runSql(SERVER, [`drop database if exists ${name}_draft`, `create database ${name}_draft`]);
     await runSql(urlOf(`${name}_draft`), [...statements, 'vacuum analyze', 'checkpoint']);
-    await runSql(SERVER, [`alter database ${name}_draft rename to ${name}`]);
+    await runSql(SERVER, [
+      // The usual value for solid-state disks. The default, 4, is for spinning ones.
+      `alter database ${name}_draft set random_page_cost = 1.1`,
+      `alter database ${name}_draft rename to ${name}`,
+    ]);
   }
   return urlOf(name);
 }

@@ -34,11 +34,14 @@ async function start(args: readonly string[], database: string): Promise<Server>
   running.add(child);
   const [line] = await Promise.race([once(child.stdout, 'data'), ended]);
   const [url] = /http:\S+/.exec(String(line)) ?? [];
-  if (!url) throw new Error(`${args[0]} did not start.`);
+  if (!url) throw new Error(`${args.join(' ')} did not start.`);
   return { url, pid: Number(child.pid), stop: () => (child.kill() ? ended : Promise.resolve()) };
 }
 
 export const startRowgate = (database: string, dir = here('project')) =>
   start([here('../dist/cli/main.js'), 'serve', '--dir', dir, '--port', '0'], database);
-export const startPeer = (database: string) => start([here('peer/server.js')], database);
-export const startBare = (database: string) => start([here('bare-server.ts')], database);
+/** `rowgate serve` sets this itself. */
+const V8_TUNING = '--no-allocation-site-pretenuring';
+
+export const startPeer = (database: string) => start([V8_TUNING, here('peer/server.js')], database);
+export const startBare = (database: string) => start([V8_TUNING, here('bare-server.ts')], database);

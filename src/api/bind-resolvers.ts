@@ -86,8 +86,13 @@ function guardFields(schema: GraphQLSchema, model: Model, readers: ResolverMap):
 
 export function bindResolvers(schema: GraphQLSchema, model: Model, resolvers: Resolvers, hooks: Hooks): GraphQLSchema {
   const readers = readResolvers(model);
+  // `addResolversToSchema` would wrap them, and a direct query knows them by identity.
+  for (const [type, resolvers] of Object.entries(readers)) {
+    for (const field of Object.values((schema.getType(type) as GraphQLObjectType).getFields()))
+      if (Object.hasOwn(resolvers, field.name)) field.resolve = resolvers[field.name];
+  }
   for (const map of [
-    { ...scalarResolvers, ...readers, ...mutationResolvers(schema, model, hooks) },
+    { ...scalarResolvers, ...mutationResolvers(schema, model, hooks) },
     teamResolvers(schema, resolvers),
   ]) {
     addResolversToSchema({ schema, resolvers: map, updateResolversInPlace: true });

@@ -4,6 +4,7 @@ import {
   execute,
   type GraphQLDirective,
   type GraphQLError,
+  type GraphQLSchema,
   getDirectiveValues,
   getOperationAST,
   getVariableValues,
@@ -18,17 +19,20 @@ import { transact } from '../guard/writing/transact.js';
 import { ADMINISTRATION } from '../language/roles.js';
 import type { Audience } from '../policy/policy.js';
 import { quoted } from '../source/names.js';
+import type { Arguments } from './arguments/values.js';
+import type { DirectQuery } from './direct-query.js';
 import { Operation } from './operation.js';
 
 export interface ApiSetup extends GuardSetup {
+  readonly schema: GraphQLSchema;
   /** The default comes first. */
   readonly modes: readonly [Mode, ...Mode[]];
 }
 
 function modeOf(
   definition: OperationDefinitionNode | null | undefined,
-  { schema, variableValues }: ExecutionArgs,
-  { modes }: ApiSetup,
+  variableValues: ExecutionArgs['variableValues'],
+  { schema, modes }: ApiSetup,
 ): Mode {
   if (!definition?.directives?.length) return modes[0];
   const { coerced } = getVariableValues(schema, definition.variableDefinitions ?? [], variableValues ?? {});
@@ -84,22 +88,54 @@ async function mutate(session: Session, run: (session: Session) => Promise<Execu
   }
 }
 
+async function query(operation: Operation, args: ExecutionArgs): Promise<ExecutionResult> {
+  const result = await execute({ ...args, contextValue: operation.context });
+  const { errors } = result;
+  return errors && 'data' in result && (operation.mode === 'ALL' || errors.some(failsWholeRequest))
+    ? { errors, data: null }
+    : result;
+}
+
+const refused = (error: unknown): ExecutionResult => ({ errors: [locatedError(error, undefined)], data: null });
+
 /** Runs a valid operation as one caller. */
 export async function executeAs(requester: Requester, setup: ApiSetup, args: ExecutionArgs): Promise<ExecutionResult> {
   try {
     const definition = getOperationAST(args.document, args.operationName);
-    const mode = modeOf(definition, args, setup);
+    const mode = modeOf(definition, args.variableValues, setup);
     const session = await Session.open(setup, requester.caller, requester);
     const audience = audienceOf(session, requester);
-    const run = async (on: Session) =>
-      execute({ ...args, contextValue: new Operation(on, audience, mode, args.contextValue as object).context });
-    if (definition?.operation === 'mutation') return await mutate(session, run);
-    const result = await run(session);
-    const { errors } = result;
-    return errors && 'data' in result && (mode === 'ALL' || errors.some(failsWholeRequest))
-      ? { errors, data: null }
-      : result;
+    const operationOn = (on: Session) => new Operation(on, audience, mode, args.contextValue as object);
+    if (definition?.operation !== 'mutation') return await query(operationOn(session), args);
+    return await mutate(session, async (inner) => execute({ ...args, contextValue: operationOn(inner).context }));
   } catch (error) {
-    return { errors: [locatedError(error, undefined)], data: null };
+    return refused(error);
+  }
+}
+
+/** Gives the answer as JSON text, or a result where it has errors. */
+export async function executeDirectly(
+  requester: Requester,
+  setup: ApiSetup,
+  direct: DirectQuery,
+  variableValues: Arguments,
+): Promise<string | ExecutionResult> {
+  try {
+    const { document, definition } = direct;
+    const mode = modeOf(definition, variableValues, setup);
+    const session = await Session.open(setup, requester.caller, requester);
+    const operation = new Operation(session, audienceOf(session, requester), mode, {});
+    const answer = await direct.answer(operation, variableValues);
+    return (
+      answer ??
+      (await query(operation, {
+        schema: setup.schema,
+        document,
+        variableValues,
+        operationName: definition.name?.value,
+      }))
+    );
+  } catch (error) {
+    return refused(error);
   }
 }

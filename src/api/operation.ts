@@ -14,6 +14,8 @@ export class Operation {
   readonly reader: Reader;
   readonly loaders: RowLoaders;
   readonly code: CodeRunner;
+  /** The root fields that a direct answer read before it met an error, by their names in the answer. */
+  alreadyRead: ReadonlyMap<unknown, unknown> | undefined;
   /** Set by the first mutation field that fails. */
   failure: { readonly error: unknown } | undefined;
 
@@ -21,7 +23,7 @@ export class Operation {
     readonly session: Session,
     readonly audience: Audience,
     readonly mode: Mode,
-    private readonly serverContext: object,
+    serverContext: object,
   ) {
     this.limits = session.setup.limits;
     this.reader = new Reader(session, audience, mode);
@@ -30,7 +32,7 @@ export class Operation {
   }
 
   get context(): OperationContext {
-    return Object.create(this.serverContext, { [OPERATION]: { value: this } });
+    return { [OPERATION]: this };
   }
 }
 

@@ -1,8 +1,10 @@
+import { setFlagsFromString } from 'node:v8';
 import { Command } from 'commander';
 import { messageOf } from '../errors.js';
 import { openProject } from '../project/open-project.js';
 import { gatewayFor } from '../server/gateway.js';
 import { listen } from '../server/listen.js';
+import { Service } from '../server/service.js';
 import { checkAuth } from '../server/token-keys.js';
 import { formatProblem } from '../source/problems.js';
 import { CommandError, dirOption, portOption, withExample } from './options.js';
@@ -14,9 +16,11 @@ interface ServeOptions {
 }
 
 async function serve({ dir, host, port }: ServeOptions): Promise<void> {
+  // Rows live across a few statements, so V8 takes them for long-lived. Collecting them then costs a fifth of the time.
+  setFlagsFromString('--no-allocation-site-pretenuring');
   const opened = await openProject({ dir }, checkAuth);
   for (const warning of opened.warnings) console.error(`${formatProblem(warning)}\n`);
-  const gateway = gatewayFor(opened);
+  const gateway = gatewayFor(new Service(opened));
   try {
     const { origin } = await listen(gateway, host, port);
     console.log(`Rowgate is serving ${origin}/graphql`);

@@ -6,6 +6,8 @@ import { coerce, expectation, type Value, type ValueType } from '../model/values
 const Exact = Decimal.clone({ precision: 1000 });
 
 const AVERAGE_PLACES = 16;
+/** Without its trailing zeros a decimal is usually in its one spelling already, which saves parsing it. */
+const PADDING = /(?:\.|(\.\d*[1-9]))0+$/;
 
 function canonical(output: unknown, type: ValueType): Value | undefined {
   switch (type.domain) {
@@ -21,6 +23,8 @@ function canonical(output: unknown, type: ValueType): Value | undefined {
           : undefined;
     case 'integer':
       return typeof output === 'number' || !/^-?[1-9]\d*$/.test(String(output)) ? coerce(output, type) : String(output);
+    case 'decimal':
+      return coerce(typeof output === 'string' && output.endsWith('0') ? output.replace(PADDING, '$1') : output, type);
     default:
       return coerce(output, type);
   }

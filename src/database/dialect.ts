@@ -41,6 +41,8 @@ export interface Codec {
   /** A value of server code's own, in a form that the driver takes and reads as UTC. */
   plain(value: unknown): unknown;
   bind(slot: Slot<Value | null>, type: ValueType): Sql;
+  /** Whether comparing a column with a bound value can fail, where `tuples` would just not match. */
+  isNarrow?(type: ValueType): boolean;
   /** A number for LIMIT or OFFSET. */
   rowCount(slot: Slot<number>): Sql;
   /** Takes one bound value however long the list is, as does `tuples`. */
@@ -104,6 +106,7 @@ export interface Dialect extends Codec, Functions, Writes {
   readonly begin: readonly string[];
   readCatalog(db: AnyKysely, tables: readonly Table[]): Promise<Catalog>;
   classify(error: unknown): Failure | undefined;
+  readonly hasLateral?: boolean;
   /** Set where IN refuses a LIMIT and a tuple that holds a subquery, and can overlook a NULL in a union. */
   readonly hasNarrowIn?: boolean;
   /** Set where the database can't run all of the language. Completes "This database can't run …". */

@@ -112,7 +112,7 @@ export class Session {
     const { statement, values } = await this.prepare(request, audience);
     if (this.visit.isAbandoned?.()) throw new RowgateError('UNAVAILABLE', 'The caller has disconnected.');
     const result = await this.connection.query({ text: statement.text, name: statement.name, values });
-    return statement.read(result.rows, request.args);
+    return statement.read(result.rows);
   }
 
   /** The `assignments` query as this session reads it, and a name for that reading. */

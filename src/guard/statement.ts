@@ -6,7 +6,7 @@ import type { StatementScope } from './sql/statement-scope.js';
 /** A statement and the reader of its result. Neither holds a caller's values, so both can be shared. */
 export interface Statement<Result> {
   readonly sql: Sql | SelectQueryNode;
-  read(rows: readonly ResultRow[], args: readonly unknown[]): Result;
+  read(rows: readonly ResultRow[]): Result;
 }
 
 /** One use of a statement. Requests with the same `shape` must build the same statement. Without one it is built afresh. */

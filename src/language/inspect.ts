@@ -39,3 +39,6 @@ export const usesAggregate = (tree: Bound): boolean =>
 
 export const sourcesReadBy = (tree: Bound): Set<unknown> =>
   new Set(partsOf(tree, () => true).flatMap((node) => ('source' in node ? [node.source] : [])));
+
+export const hasSubquery = (tree: Bound): boolean =>
+  partsOf(tree, () => true).some((node) => 'query' in node || node.kind === 'follow' || node.kind === 'readable');

@@ -1,4 +1,5 @@
 const DATE = /^\d{4}-\d\d-\d\d$/;
+const IN_EVERY_YEAR = /^(?!0000)\d{4}-(?!02-(29|30))(0[1-9]|1[0-2])-(0[1-9]|[12]\d|30)$/;
 const DATE_TIME =
   /^(\d{4}-\d\d-\d\d)(?:[T ]((?:[01]\d|2[0-3]):\d\d)(:\d\d)?(?:\.(\d{1,9}))?(Z|[+-]\d\d(?::?\d\d)?)?)?$/i;
 
@@ -11,6 +12,7 @@ function isoOf(time: Date): string | undefined {
 export function parseDate(input: unknown): string | undefined {
   if (input instanceof Date) return isoOf(input)?.slice(0, 10);
   if (typeof input !== 'string' || !DATE.test(input)) return undefined;
+  if (IN_EVERY_YEAR.test(input)) return input;
   // Date rolls February 30 over into March, which the round trip catches.
   return isoOf(new Date(input))?.startsWith(input) ? input : undefined;
 }

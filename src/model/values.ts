@@ -48,6 +48,7 @@ export const isTemporal = ({ domain }: ValueType) => domain === 'date' || domain
 
 const INTEGER = /^[+-]?\d{1,19}$/;
 const DECIMAL = /^[+-]?(\d{1,200}(\.\d{0,200})?|\.\d{1,200})(e[+-]?\d{1,3})?$/i;
+const CANONICAL_DECIMAL = /^(?!-0$)-?(0|[1-9]\d{0,199})(\.\d{0,199}[1-9])?$/;
 const UUID = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/i;
 
 const numeral = (input: unknown) =>
@@ -55,6 +56,7 @@ const numeral = (input: unknown) =>
 
 function toInteger(input: unknown): string | undefined {
   if (typeof input === 'number') return Number.isSafeInteger(input) ? String(input) : undefined;
+  if (typeof input === 'string' && /^[1-9]\d{0,17}$/.test(input)) return input;
   if (!INTEGER.test(numeral(input))) return undefined;
   const integer = BigInt(numeral(input));
   return BigInt.asIntN(64, integer) === integer ? String(integer) : undefined;
@@ -73,6 +75,7 @@ export function coerce(input: unknown, type: ValueType): Value | undefined {
     case 'integer':
       return toInteger(input);
     case 'decimal':
+      if (typeof input === 'string' && CANONICAL_DECIMAL.test(input)) return input;
       return DECIMAL.test(numeral(input)) ? new Decimal(numeral(input)).toFixed() : undefined;
     case 'float':
       return DECIMAL.test(numeral(input)) && Number.isFinite(Number(input)) ? Number(input) : undefined;

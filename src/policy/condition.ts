@@ -1,4 +1,5 @@
 import type { BoundRestriction } from '../language/bound.js';
+import { hasSubquery } from '../language/inspect.js';
 
 /** What must hold of a row. Conditions that say the same have the same `key`. */
 export type Condition =
@@ -47,4 +48,17 @@ export function given(known: Condition, condition: Condition): Condition {
   if (typeof condition === 'boolean') return condition;
   if (implies(known, condition)) return true;
   return 'parts' in condition ? junction(condition.kind, condition.parts, (part) => given(known, part)) : condition;
+}
+
+const readsOtherRows = (condition: Condition): boolean =>
+  typeof condition !== 'boolean' &&
+  ('parts' in condition
+    ? condition.parts.some(readsOtherRows)
+    : condition.kind === 'restriction' && hasSubquery(condition.restriction.condition));
+
+/** An OR taken apart: its conditions on the row alone as one, and then each of the others. */
+export function alternativesOf(condition: Condition): Condition[] {
+  if (typeof condition === 'boolean' || condition.kind !== 'any') return [condition];
+  const plain = anyOf(condition.parts, (part) => !readsOtherRows(part) && part);
+  return [...(plain === false ? [] : [plain]), ...condition.parts.filter(readsOtherRows)];
 }

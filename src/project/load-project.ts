@@ -1,5 +1,4 @@
 import { join } from 'node:path';
-import type { GraphQLSchema } from 'graphql';
 import type { Logger } from 'pino';
 import { bindResolvers } from '../api/bind-resolvers.js';
 import type { ApiSetup } from '../api/execute.js';
@@ -21,9 +20,7 @@ import { readSources } from './files.js';
 import type { Settings } from './settings.js';
 
 /** A schema and its roles, checked against the database and ready to serve. */
-export interface Project extends ApiSetup {
-  readonly schema: GraphQLSchema;
-}
+export type Project = ApiSetup;
 
 function loadModel(settings: Settings, problems: Problems): Model | undefined {
   const files = readSources(join(settings.dir, 'schema'), '.graphql', problems);

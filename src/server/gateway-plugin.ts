@@ -3,10 +3,12 @@ import type { ExecutionArgs } from 'graphql';
 import type { Plugin } from 'graphql-yoga';
 import { executeAs, type Requester } from '../api/execute.js';
 import { RowgateError } from '../errors.js';
-import type { OpenProject } from '../project/open-project.js';
+import type { Project } from '../project/load-project.js';
+import type { FastLane } from './fast-lane.js';
+import { ANSWER_HEADERS } from './headers.js';
 import { publicErrors } from './public-errors.js';
 import { checkVariables, parseWithin } from './request-limits.js';
-import { Authenticator } from './tokens.js';
+import type { Service } from './service.js';
 
 /** A page on another site can send a form, but not JSON, without asking the gateway first. */
 function requireJson(request: Request): void {
@@ -30,22 +32,29 @@ function wantsPrivilege({ headers }: Request): boolean {
 }
 
 /** Takes a request from its token to its answer. */
-export function gatewayPlugin({ project, settings, logger }: OpenProject): Plugin {
-  const { limits } = project;
-  const authenticator = new Authenticator(settings.config.auth ?? {});
-  const requesters = new WeakMap<Request, Requester>();
+export function gatewayPlugin(service: Service, lane: FastLane) {
+  const { logger, authenticator } = service;
+  const { limits, database } = service.project;
+  const admitted = new WeakMap<Request, { requester: Requester; project: Project }>();
+
   const execute = (args: ExecutionArgs) => {
-    const requester = requesters.get((args.contextValue as { request: Request }).request);
-    if (!requester) throw new Error('An operation reached execution without being authenticated.');
-    return executeAs(requester, project, args);
+    const { request, req } = args.contextValue as { request: Request; req?: object };
+    const { requester, project } = admitted.get(request) ?? {};
+    if (!requester || !project) throw new Error('An operation reached execution without being authenticated.');
+    lane.admit(project, args.document);
+    return (req && lane.failed.get(req)) ?? executeAs(requester, project, args);
   };
-  return {
+
+  const plugin: Plugin = {
     // Before the body is read, so that a stranger's costs nothing.
     async onRequestParse({ request, serverContext }) {
       const caller = await authenticator.callerOf(request.headers.get('authorization'));
       const { res } = serverContext as { res?: ServerResponse };
       const isAbandoned = () => res?.destroyed ?? request.signal.aborted;
-      requesters.set(request, { caller, wantsPrivilege: wantsPrivilege(request), isAbandoned });
+      admitted.set(request, {
+        requester: { caller, wantsPrivilege: wantsPrivilege(request), isAbandoned },
+        project: service.project,
+      });
       requireJson(request);
     },
     onParams: ({ params }) => checkVariables(params.variables, limits),
@@ -56,9 +65,9 @@ export function gatewayPlugin({ project, settings, logger }: OpenProject): Plugi
         setResult({ ...result, errors: publicErrors(result.errors, 'data' in result, limits, logger) });
     },
     onResponse({ response }) {
-      response.headers.set('cache-control', 'no-store');
-      response.headers.set('x-content-type-options', 'nosniff');
+      for (const [name, value] of Object.entries(ANSWER_HEADERS)) response.headers.set(name, value);
     },
-    onDispose: () => project.database.close(),
+    onDispose: () => database.close(),
   };
+  return { plugin, schemaFor: (request: Request) => (admitted.get(request) ?? service).project.schema };
 }

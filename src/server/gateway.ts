@@ -1,53 +1,45 @@
-import type { DocumentNode } from 'graphql';
+import { IncomingMessage, type ServerResponse } from 'node:http';
 import { createYoga, type YogaServerInstance } from 'graphql-yoga';
-import { LRUCache } from 'lru-cache';
 import type { AnyTables } from '../code/context.js';
-import type { Config } from '../project/config.js';
-import { logWarnings, type OpenProject, openProject } from '../project/open-project.js';
+import { logWarnings, openProject } from '../project/open-project.js';
 import type { Options } from '../project/settings.js';
+import { FastLane } from './fast-lane.js';
 import { gatewayPlugin } from './gateway-plugin.js';
 import { graphiqlOptions, renderGraphiQL } from './graphiql.js';
+import { corsFor } from './headers.js';
+import { queryCache, Service } from './service.js';
 import { checkAuth } from './token-keys.js';
 
 /** A Yoga instance: a request handler for `node:http`, Express, Fastify and others. `dispose()` closes its database. */
 export type Gateway = YogaServerInstance<object, object>;
 
-/** Bounded by the length of the texts, since a parsed one takes about a hundred times its size. */
-const CACHED_QUERY_CHARACTERS = 200_000;
-
-const queryCache = <T extends object>() =>
-  new LRUCache<string, T>({
-    max: 1000,
-    maxSize: CACHED_QUERY_CHARACTERS,
-    sizeCalculation: (_, text) => text.length + 1,
-  });
-
-/** Yoga's own answer to an unlisted origin is "null", which is the origin of every sandboxed page. */
-const corsFor =
-  ({ origins, headers = [] }: NonNullable<Config['cors']>) =>
-  (request: Request) => {
-    const origin = origins.find((each) => each === '*' || each === request.headers.get('origin'));
-    const allowedHeaders = ['authorization', 'content-type', ...headers];
-    return origin !== undefined && { origin, credentials: false, methods: ['GET', 'POST'], allowedHeaders };
-  };
-
-export function gatewayFor(opened: OpenProject): Gateway {
-  const { project, settings, logger } = opened;
-  const { cors, graphiql = true } = settings.config;
-  const log = (level: 'warn' | 'error') => (cause: unknown) => logger[level](cause);
-  return createYoga({
-    schema: project.schema,
-    plugins: [gatewayPlugin(opened)],
-    cors: cors ? corsFor(cors) : false,
+export function gatewayFor(service: Service): Gateway {
+  const { config } = service.settings;
+  const { graphiql = true } = config;
+  const log = (level: 'warn' | 'error') => (cause: unknown) => service.logger[level](cause);
+  const lane = new FastLane(service);
+  const { plugin, schemaFor } = gatewayPlugin(service, lane);
+  const yoga: Gateway = createYoga({
+    schema: ({ request }) => schemaFor(request),
+    plugins: [plugin],
+    cors: config.cors ? corsFor(config) : false,
     graphiql: graphiql && graphiqlOptions(graphiql === true ? [] : graphiql.examples),
     renderGraphiQL,
     landingPage: false,
     multipart: false,
     // `publicErrors` masks, later and for every kind of error.
     maskedErrors: false,
-    maxRequestBodySize: project.limits.bodyBytes,
-    parserAndValidationCache: { documentCache: queryCache<DocumentNode>(), errorCache: queryCache<Error>() },
+    maxRequestBodySize: service.project.limits.bodyBytes,
+    parserAndValidationCache: { documentCache: service.documents, errorCache: queryCache<Error>() },
     logging: { debug() {}, info() {}, warn: log('warn'), error: log('error') },
+  });
+  return new Proxy(yoga, {
+    // Yoga binds its own `apply` and `call`, by which Node would go round the trap below.
+    get: (_yoga, name) => Reflect.get(name === 'apply' || name === 'call' ? Function.prototype : yoga, name),
+    apply(_yoga, _this, args: [unknown, ServerResponse]) {
+      const handle = () => Reflect.apply(yoga, undefined, args);
+      return args[0] instanceof IncomingMessage && args[1]?.req ? lane.serve(args[0], args[1], handle) : handle();
+    },
   });
 }
 
@@ -59,5 +51,5 @@ export function gatewayFor(opened: OpenProject): Gateway {
  * createServer(gateway).listen(4000);
  */
 export async function createGateway<Tables = AnyTables>(options: Options<Tables> = {}): Promise<Gateway> {
-  return gatewayFor(logWarnings(await openProject(options, checkAuth)));
+  return gatewayFor(new Service(logWarnings(await openProject(options, checkAuth))));
 }

@@ -60,7 +60,7 @@ export function publicErrors(
       });
     }
     if (cause instanceof GraphQLError && !extensions.unexpected) {
-      if (extensions.code === 'UNAVAILABLE' || cause instanceof Unchecked)
+      if ((extensions.code === 'UNAVAILABLE' && cause.cause) || cause instanceof Unchecked)
         logger.error({ err: cause.cause, path: error.path }, error.message);
       return error;
     }

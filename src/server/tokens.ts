@@ -43,16 +43,19 @@ export class Authenticator {
     this.keys = tokenKeysOf(auth);
   }
 
-  callerOf(header: string | null): Caller | Promise<Caller> {
-    if (header === null) {
-      if (this.auth.anonymousRole) return { claims: {}, roles: [this.auth.anonymousRole] };
-      throw unauthenticated('The request has no token. Send one as "Authorization: Bearer TOKEN".');
-    }
+  /** A caller who needs no verifying now. */
+  knownCaller(header: string | null): Caller | undefined {
+    if (header === null) return this.auth.anonymousRole ? { claims: {}, roles: [this.auth.anonymousRole] } : undefined;
     const known = this.verified.get(header);
-    return known && Date.now() < known.until ? known.caller : this.verify(header);
+    return known && Date.now() < known.until ? known.caller : undefined;
   }
 
-  private async verify(header: string): Promise<Caller> {
+  callerOf(header: string | null): Caller | Promise<Caller> {
+    return this.knownCaller(header) ?? this.verify(header);
+  }
+
+  private async verify(header: string | null): Promise<Caller> {
+    if (header === null) throw unauthenticated('The request has no token. Send one as "Authorization: Bearer TOKEN".');
     const [, token] = /^Bearer +(\S+)$/i.exec(header) ?? [];
     if (!token) throw unauthenticated('The Authorization header must be "Bearer TOKEN".');
     if (!this.keys) throw unauthenticated('This gateway accepts no tokens.');

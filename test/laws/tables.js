@@ -67,10 +67,17 @@ export const schema = Object.values(TABLES)
   .concat('union Subject = Client | Person')
   .join('\n');
 
-export const tables = Object.values(TABLES).map(({ name, cells }) => {
-  const columns = cells.map((cell) => `${cell.name} ${cell.column}${isComposite(cell) ? ', kind varchar(9)' : ''}`);
-  return `create table ${name} (id int primary key, ${columns}${name === 'client' ? ', check (credit <> 7)' : ''})`;
-});
+export const tables = Object.values(TABLES)
+  .map(({ name, cells }) => {
+    const columns = cells.map((cell) => `${cell.name} ${cell.column}${isComposite(cell) ? ', kind varchar(9)' : ''}`);
+    return `create table ${name} (id int primary key, ${columns}${name === 'client' ? ', check (credit <> 7)' : ''})`;
+  })
+  .concat(
+    // An order on a masked column is read in another way where it has an index.
+    ['person (salary)', 'client (name)', 'client (credit)', 'sale (day)', 'item (quantity)'].map(
+      (on, index) => `create index i${index} on ${on}`,
+    ),
+  );
 
 export const key = fc.constantFrom(...KEYS, 6);
 export const valueIn = (cell) => fc.constantFrom(...cell.values);

@@ -45,7 +45,13 @@ export const DOORS = [
     /** A connection is followed to its second page. */
     async ask(world, user, { text }, mode = 'ALLOWED') {
       const query = `query ${text.replace('{', `@access(mode: ${mode}) {`)}`;
-      const send = (cursor) => clientFor(world, user).send(query, { cursor });
+      const client = clientFor(world, user);
+      // A token and a text that the gateway already knows take its fast lane.
+      const send = async (cursor) => {
+        const answer = await client.send(query, { cursor });
+        if (user !== ROOT) expect(await client.send(query, { cursor })).toEqual(answer);
+        return answer;
+      };
       const first = await send(null);
       const cursor = first.data?.page?.edges.at(text.includes('last: 2') ? 0 : -1)?.cursor;
       const pages = cursor ? [first, await send(cursor)] : [first];

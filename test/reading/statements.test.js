@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { engines } from '../support/engines.js';
+import { engines, postgres } from '../support/engines.js';
 import { ownGateway } from '../support/gateway.js';
 import { insertSql } from '../support/project.js';
 import { roles } from './roles.js';
@@ -36,7 +36,9 @@ describe.each(engines)('statements on $name', (engine) => {
     );
     const many = await statementsOf(gateway, 'Manager', query);
     expect([few.data.sales.length, many.data.sales.length]).toEqual([6, 306]);
-    expect([few.statements.length, many.statements.length]).toEqual([6, 6]);
+    // PostgreSQL reads the three references along with the rows that hold them.
+    const count = engine === postgres ? 3 : 6;
+    expect([few.statements.length, many.statements.length]).toEqual([count, count]);
   });
 
   // The files put any change in the generated SQL before a reviewer.

@@ -1,7 +1,7 @@
 import type { GraphQLResolveInfo } from 'graphql';
 import { badInput } from '../../errors.js';
 import type { Cursor } from '../../guard/reading/order.js';
-import { NO_CELLS } from '../../guard/reading/rows.js';
+import { NO_CELLS } from '../../guard/reading/projection.js';
 import type { Table } from '../../model/model.js';
 import { Cursors } from '../arguments/cursors.js';
 import { filterFrom } from '../arguments/filter-input.js';

@@ -1,6 +1,7 @@
 import type { FieldNode } from 'graphql';
 import type { Filter } from '../../guard/reading/filter.js';
-import type { Page, Projection } from '../../guard/reading/rows.js';
+import type { Projection } from '../../guard/reading/projection.js';
+import type { Page } from '../../guard/reading/rows.js';
 import type { Measure } from '../../guard/reading/totals.js';
 import type { Limits } from '../../limits.js';
 import {
@@ -20,7 +21,7 @@ import { type FilterSource, filterFrom } from '../arguments/filter-input.js';
 import { orderFrom } from '../arguments/order-input.js';
 import { offsetFrom, pageSizeFrom } from '../arguments/values.js';
 import { DEFAULT_PAGE_SIZE } from '../schema/read-types.js';
-import { type FieldUse, named, type QueryInfo, type Selected, selectedOn } from './selection.js';
+import { type FieldUse, named, type QueryInfo, type Selected, selectedOn, usesVariables } from './selection.js';
 
 export interface ListPlan {
   readonly filter: Filter;
@@ -61,6 +62,26 @@ const META_FIELDS = ['_notFound', '_display', '_hidden', '_can'];
 const listBehind = (table: Table, name: string) =>
   table.fields.find((field): field is ListField => field.kind === 'list' && `${field.name}Aggregate` === name);
 
+/** Bounds the joins of one statement, each counted as ten columns, and what they add to its width. */
+const FOLLOWED_COLUMNS = 120;
+
+const widthOf = ({ cells, probes, follows }: Projection): number =>
+  follows.reduce((sum, { projection }) => sum + widthOf(projection), 10 + cells.length + probes.length);
+
+function followsAmong(relations: readonly Relation[]): Projection['follows'] {
+  let left = FOLLOWED_COLUMNS;
+  return relations.flatMap((relation) => {
+    if (relation.kind !== 'pointer' || relation.field.kind !== 'reference') return [];
+    const { projection, isKeyOnly } = relation.targets[0] as RowPlan;
+    if (isKeyOnly || widthOf(projection) > left) return [];
+    left -= widthOf(projection);
+    return [{ field: relation.field, projection }];
+  });
+}
+
+/** By the one node that selects the rows. A plan is kept unless a variable has a say in it. */
+const keptPlans = new WeakMap<Table, WeakMap<FieldNode, RowPlan | undefined>>();
+
 export class Planner {
   constructor(
     private readonly info: QueryInfo,
@@ -68,6 +89,15 @@ export class Planner {
   ) {}
 
   rows(table: Table, nodes: readonly FieldNode[]): RowPlan {
+    const [node, another] = nodes;
+    if (!node || another) return this.plan(table, nodes);
+    const kept = keptPlans.get(table) ?? new WeakMap();
+    const plan = kept.get(node) ?? this.plan(table, nodes);
+    if (!kept.has(node)) keptPlans.set(table, kept.set(node, usesVariables(node, this.info) ? undefined : plan));
+    return plan;
+  }
+
+  private plan(table: Table, nodes: readonly FieldNode[]): RowPlan {
     const selection = selectedOn({ type: table.name, nodes }, this.info).filter(({ name }) => name !== '__typename');
     const [cells, demanded, probes] = [new Set<ColumnField>(), new Set<Field>(), new Set<Field>()];
     const relations: Relation[] = [];
@@ -98,6 +128,7 @@ export class Planner {
       demanded: [...demanded],
       probes: cellsOf(table).filter((field) => meta.has('_hidden') || probes.has(field)),
       rights: meta.has('_can') ? ['update', 'delete'] : [],
+      follows: followsAmong(relations),
     };
     const width = selection.reduce((sum, { responseKeys }) => sum + responseKeys.size, 0);
     return {

@@ -47,6 +47,8 @@ const readGroups: RootRead = async (table, args, { reader, limits }, info) => {
   }));
 };
 
+export const rootReads = new WeakSet<object>();
+
 export function rootReadResolvers(table: Table): Record<string, GeneratedResolver> {
   const names = rootNames(table);
   const reads = {
@@ -56,21 +58,24 @@ export function rootReadResolvers(table: Table): Record<string, GeneratedResolve
     [names.aggregate]: readAggregate,
     [names.groups]: readGroups,
   };
-  const resolverFor =
-    (read: RootRead): GeneratedResolver =>
-    async (_root, args, context, info) => {
+  const resolverFor = (read: RootRead): GeneratedResolver => {
+    const resolve: GeneratedResolver = (_root, args, context, info) => {
       const operation = operationOf(context);
+      if (operation.alreadyRead) return operation.alreadyRead.get(info.path.key);
       operation.reader.requireRight(table);
       return read(table, args, operation, info);
     };
+    rootReads.add(resolve);
+    return resolve;
+  };
   return Object.fromEntries(Object.entries(reads).map(([name, read]) => [name, resolverFor(read)]));
 }
 
+export const relatedAt = (row: Row, node: FieldNode) => row._related[row._plan.positions.get(node) as number] ?? null;
+
 /** The root field has already read the whole tree. */
-const resolveRelation: GeneratedResolver = (parent, _args, _context, info) => {
-  const row = parent as Row;
-  return row._related[row._plan.positions.get(info.fieldNodes[0] as FieldNode) as number] ?? null;
-};
+export const resolveRelation: GeneratedResolver = (row, _args, _context, info) =>
+  relatedAt(row as Row, info.fieldNodes[0] as FieldNode);
 
 export function relationResolvers(table: Table): Record<string, GeneratedResolver> {
   const names = table.fields.flatMap(({ kind, name }) =>

@@ -3,7 +3,8 @@ import { limitExceeded, noRight } from '../../errors.js';
 import type { Pointer } from '../../guard/reading/cells.js';
 import { EVERY_ROW } from '../../guard/reading/filter.js';
 import type { Mode, RowSet } from '../../guard/reading/row-set.js';
-import { type RowsQuery, type RowsResult, rowsRequest } from '../../guard/reading/rows.js';
+import type { RowsQuery, RowsResult } from '../../guard/reading/rows.js';
+import { readRows } from '../../guard/reading/split-order.js';
 import { type Totals, type TotalsQuery, totalsRequest } from '../../guard/reading/totals.js';
 import type { Session } from '../../guard/session.js';
 import type { Table } from '../../model/model.js';
@@ -60,7 +61,7 @@ export class Reader {
   }
 
   fetch(query: Omit<RowsQuery, 'mode'>, mode = this.mode): Promise<RowsResult> {
-    return this.session.run(rowsRequest({ ...query, mode }), this.audience);
+    return readRows(this.session, this.audience, { ...query, mode });
   }
 
   totals(query: Omit<TotalsQuery, 'mode'>): Promise<Totals[]> {
@@ -126,8 +127,7 @@ export class Reader {
 
   private async relate(plan: RowPlan, rows: readonly Row[], relation: Relation, position: number): Promise<void> {
     if (relation.kind === 'pointer') {
-      const cell = plan.projection.cells.indexOf(relation.field);
-      await allInOrder(relation.targets.map((target) => this.follow(rows, cell, target, relation.copies, position)));
+      await allInOrder(relation.targets.map((target) => this.follow(plan, rows, relation, target, position)));
       return;
     }
     const owners = rows.filter((row) => !row._notFound);
@@ -147,25 +147,41 @@ export class Reader {
     }
   }
 
-  /** Reads each row of `target`'s type that the cell points to, once. */
+  /** Reads each row of `target`'s type that the cell points to, once, unless it came with the rows that refer to it. */
   private async follow(
+    { projection }: RowPlan,
     rows: readonly Row[],
-    cell: number,
+    { field, copies }: Relation & { kind: 'pointer' },
     target: RowPlan,
-    copies: number,
     position: number,
   ): Promise<void> {
-    const wanted: Wanted[] = [];
-    const indexes = new Map<Pointer['key'], number>();
+    const cell = projection.cells.indexOf(field);
     const referring = rows.filter((row) => (row._cells[cell] as Pointer | null)?.table === target.table);
     const keyOf = (row: Row) => (row._cells[cell] as Pointer).key;
-    for (const row of referring) {
-      const key = keyOf(row);
-      const index = indexes.get(key) ?? wanted.push({ key: [key], weight: 0 }) - 1;
-      indexes.set(key, index);
-      (wanted[index] as Wanted).weight += row._weight * copies;
+    const follow = projection.follows.findIndex((each) => each.field === field);
+    let targets: Row[];
+
+    if (follow >= 0 && referring.every((row) => row._values?.followed.length)) {
+      targets = await this.complete(
+        target,
+        referring.map(
+          (row) => new Row(target, [keyOf(row)], row._values?.followed[follow] ?? undefined, row._weight * copies),
+        ),
+      );
+    } else {
+      const wanted: Wanted[] = [];
+      const indexes = new Map<Pointer['key'], number>();
+      for (const row of referring) {
+        const key = keyOf(row);
+        const index = indexes.get(key) ?? wanted.push({ key: [key], weight: 0 }) - 1;
+        indexes.set(key, index);
+        (wanted[index] as Wanted).weight += row._weight * copies;
+      }
+      const distinct = await this.referenced(target, wanted);
+      targets = referring.map((row) => distinct[indexes.get(keyOf(row)) as number] as Row);
     }
-    const targets = await this.referenced(target, wanted);
-    for (const row of referring) row._related[position] = targets[indexes.get(keyOf(row)) as number];
+    referring.forEach((row, index) => {
+      row._related[position] = targets[index];
+    });
   }
 }

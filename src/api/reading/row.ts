@@ -1,6 +1,6 @@
 import type { Tuple } from '../../database/dialect.js';
 import { type CellValue, pointerOf } from '../../guard/reading/cells.js';
-import type { GuardedValues } from '../../guard/reading/rows.js';
+import type { GuardedValues } from '../../guard/reading/projection.js';
 import type { ColumnField, KeyField } from '../../model/model.js';
 import { present, type Value } from '../../model/values.js';
 import type { RowPlan } from './plan.js';

@@ -4,6 +4,9 @@ import {
   type GraphQLResolveInfo,
   getArgumentValues,
   getNamedType,
+  Kind,
+  type SelectionNode,
+  type ValueNode,
 } from 'graphql';
 import { collectSubfields } from 'graphql/execution/collectFields.js';
 import type { FilterSource } from '../arguments/filter-input.js';
@@ -62,3 +65,18 @@ export const sourceOf = (args: FilterSource['args'], info: GraphQLResolveInfo): 
 });
 
 export const named = (selection: readonly Selected[], name: string) => selection.find((each) => each.name === name);
+
+/** Whether an argument beneath a field holds a variable, or there is a directive, which usually does. */
+export function usesVariables({ selectionSet }: FieldNode, { fragments }: QueryInfo): boolean {
+  const inValue = (value: ValueNode): boolean =>
+    value.kind === Kind.VARIABLE ||
+    (value.kind === Kind.LIST && value.values.some(inValue)) ||
+    (value.kind === Kind.OBJECT && value.fields.some((field) => inValue(field.value)));
+  const inSelection = (node: SelectionNode): boolean =>
+    Boolean(node.directives?.length) ||
+    (node.kind === Kind.FIELD && (node.arguments ?? []).some(({ value }) => inValue(value))) ||
+    ((node.kind === Kind.FRAGMENT_SPREAD ? fragments[node.name.value] : node)?.selectionSet?.selections ?? []).some(
+      inSelection,
+    );
+  return selectionSet?.selections.some(inSelection) ?? false;
+}

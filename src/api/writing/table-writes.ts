@@ -3,7 +3,7 @@ import type { Tuple } from '../../database/dialect.js';
 import { badInput } from '../../errors.js';
 import { EVERY_ROW, type Filter } from '../../guard/reading/filter.js';
 import { withTieBreak } from '../../guard/reading/order.js';
-import { NO_CELLS } from '../../guard/reading/rows.js';
+import { NO_CELLS } from '../../guard/reading/projection.js';
 import { Writer } from '../../guard/writing/writer.js';
 import type { WriteRight } from '../../language/rights.js';
 import { qualifiedName, type Table } from '../../model/model.js';

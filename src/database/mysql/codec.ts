@@ -79,6 +79,7 @@ export const mysqlCodec: Codec = {
   },
   plain: (value) => (value instanceof Date ? withoutZone(value.toISOString()) : value),
   bind: (slot, type) => castTo(sql`${slot.map((value) => encode(value, type))}`, type),
+  isNarrow: ({ collation }) => !isUnicode(collation),
   rowCount: (slot) => sql`${slot.map(BigInt)}`,
   inList(value, slot, type) {
     const list = tuples(

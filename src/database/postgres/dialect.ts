@@ -35,6 +35,7 @@ export const postgres: Dialect = {
   ...postgresCodec,
   ...postgresFunctions,
   ...postgresWrites,
+  hasLateral: true,
   readCatalog: readPostgresCatalog,
   classify: (error) =>
     isNetworkError(error) || LOST_CONNECTION.test(messageOf(error))

@@ -8,13 +8,15 @@ const PREPARED_PER_CONNECTION = 300;
 /**
  * A pooler such as PgBouncer makes up the process id that it reports. Behind one, sessions are shared, so nothing is
  * set or prepared in them. Compiling a plan to machine code can take far longer than running it, so that is off.
+ * So is Memoize, whose cost under a LIMIT is underrated: it makes a page walk the whole table past an index.
  */
 async function claimSession(client: PoolClient, { statementMs }: PoolSettings): Promise<boolean> {
   const { rowCount } = await client.query(
-    "select set_config('statement_timeout', $1, false), set_config('jit', 'off', false) where pg_backend_pid() = $2",
+    `select set_config(name, case name when 'statement_timeout' then $1 else 'off' end, false) from pg_settings
+      where name in ('statement_timeout', 'jit', 'enable_memoize') and pg_backend_pid() = $2`,
     [statementMs, (client as PoolClient & { processID: number }).processID],
   );
-  return rowCount === 1;
+  return Number(rowCount) > 0;
 }
 
 async function linkTo(client: PoolClient, settings: PoolSettings): Promise<Link> {

@@ -82,6 +82,18 @@ export function through(link: ReferenceLink, filter: Filter): Filter {
   return { ...filter, link: { ...(filter.link as ReferenceLink), cell: link.cell } };
 }
 
+/** The cells that every matching row shows a value in (true), or shows NULL in (false). */
+export function knownCells(filter: Filter): Map<ColumnField, boolean> {
+  const leaves = filter.kind === 'and' ? filter.filters : [filter];
+  return new Map(
+    leaves.flatMap((leaf) =>
+      'cell' in leaf && leaf.cell.field.kind === 'scalar'
+        ? [[leaf.cell.field, leaf.kind === 'test' || leaf.negated]]
+        : [],
+    ),
+  );
+}
+
 export const describeCell = ({ field, as }: Cell) => (as ? `${field.name}:${as.name}` : field.name);
 
 export const describeLink = (link: Link) =>

@@ -67,7 +67,7 @@ export function sortValue(
   const { column } = cell.field;
   if (isTieBreak) return { value: row.stored(column), type: column.type, nullable: false, descending };
   const isPlain = links.length === 0 && and(view.readable(row, cell.field), isPresent(row, cell)) === true;
-  const nullable = !isPlain || (column.nullable && !isKeyField(cell.field));
+  const nullable = !isPlain || (column.nullable && !isKeyField(cell.field) && !row.proven.has(cell.field));
   return { value: valueAt(row, links, cell, view), type: column.type, nullable, descending };
 }
 

@@ -1,14 +1,15 @@
 import { sql } from 'kysely';
-import type { Sql, Tuple } from '../../database/dialect.js';
+import type { Aliased, Sql, Tuple } from '../../database/dialect.js';
 import type { ResultRow } from '../../database/pool.js';
 import { accessDenied } from '../../errors.js';
 import { type Field, type ListField, qualifiedName, soleKey, type Table } from '../../model/model.js';
+import { alternativesOf } from '../../policy/condition.js';
 import { GuardedRow } from '../sql/guarded-row.js';
 import { and, flag, notTrue, type Predicate } from '../sql/predicate.js';
 import type { StatementScope } from '../sql/statement-scope.js';
 import { inverseCell, isPresent } from './cells.js';
 import { FilterCompiler, type Touch } from './compile-filter.js';
-import { describeFilter, type Filter, numberValues } from './filter.js';
+import { describeFilter, type Filter, knownCells, numberValues } from './filter.js';
 
 export type Mode = 'ALLOWED' | 'ALL';
 
@@ -24,15 +25,21 @@ export interface RowSet {
 /** A row set without its values, which go to `args`: the keys first, then the filter's. */
 export function describeRowSet({ table, mode, filter, among }: RowSet, args: unknown[]): string {
   args.push(among?.keys);
-  return `${table.name} ${mode} ${among && (among.list ? qualifiedName(among.list) : 'keys')} ${describeFilter(filter, args)}`;
+  return `${table.name} ${mode} ${among && (among.list ? qualifiedName(among.list) : among.keys.length === 1 ? 'key' : 'keys')} ${describeFilter(filter, args)}`;
 }
 
 /** The columns of a select, and how to find each in a result row. */
 export class Outputs {
   readonly columns: Sql[] = [];
 
+  readonly names: string[] = [];
+
+  /** `prefix` starts each name, and serves as the select's alias. */
+  constructor(readonly prefix = '_') {}
+
   add(value: Sql): string {
-    const name = `_${this.columns.length}`;
+    const name = this.prefix + this.columns.length;
+    this.names.push(name);
     this.columns.push(sql`${value} as ${sql.id(name)}`);
     return name;
   }
@@ -55,49 +62,79 @@ export function denial({ touched: [first] }: Requirement): Error {
   return accessDenied('read', first?.table.name ?? '', first?.field?.name);
 }
 
+/** Each may scan the table, and repeats the tests of those before it. */
+const MOST_SHARES = 5;
+
 /** A row set in one statement. ALLOWED mode leaves forbidden rows out; ALL mode keeps them, and lists what to check. */
 export class CompiledRowSet {
   readonly row: GuardedRow;
   readonly from: Sql;
+  /** The keys in `among`, unless there is just one. `from` joins them to the table. */
+  readonly keys: Aliased | undefined;
   readonly where: Predicate;
   /** The position of the key in `among` that a row belongs to. */
   readonly position: Sql | undefined;
   /** How the mode sees rows when choosing and ordering them. */
   readonly view: FilterCompiler;
   readonly requirements: Requirement[] = [];
+  private readonly chosen: Predicate;
   private argumentCount = 1;
 
   constructor(
     scope: StatementScope,
     private readonly set: RowSet,
   ) {
+    const { dialect } = scope;
     const row = new GuardedRow(scope, set.table);
     const list = set.among?.list;
     const filter = numberValues(set.filter, () => this.nextArgument());
     this.row = row;
     this.view = new FilterCompiler(set.mode === 'ALL' ? 'unrestricted' : 'masked');
+
     let linked: Predicate = true;
-    this.from = row.from;
     if (set.among) {
       const columns = list ? [list.inverse.column] : set.table.key.map((field) => field.column);
       const types = list ? [soleKey(list.table).column.type] : columns.map((column) => column.type);
-      const keys = scope.alias(scope.dialect.tuples(scope.argument(0), types));
-      const matches = columns.map((column, index) =>
-        scope.sameKey(row.stored(column), column.type, sql.id(keys.alias, `v${index}`), types[index] ?? column.type),
-      );
+      const given = scope.argument<readonly Tuple[]>(0);
+      const isOne = !list && set.among.keys.length === 1 && !types.some(dialect.isNarrow ?? (() => false));
+      const keys = isOne ? undefined : scope.alias(dialect.tuples(given, types));
+      const matches = columns.map((column, index) => {
+        const type = types[index] ?? column.type;
+        const key = keys
+          ? sql.id(keys.alias, `v${index}`)
+          : dialect.bind(
+              given.map(([only]) => only?.[index] ?? null),
+              type,
+            );
+        return scope.sameKey(row.stored(column), column.type, key, type);
+      });
       linked = and(...matches, !list || isPresent(row, inverseCell(list)));
-      this.from = sql`${keys.from} cross join ${row.from}`;
-      this.position = sql.id(keys.alias, 'n');
+      this.keys = keys;
+      this.position = keys && sql.id(keys.alias, 'n');
     }
-    this.where = and(
-      linked,
-      this.view.visible(row),
-      !list || this.view.readable(row, list.inverse),
-      this.view.compile(filter, row),
-    );
+    this.from = this.keys ? sql`${this.keys.from} cross join ${row.from}` : row.from;
+    const visible = this.view.visible(row);
+    this.chosen = and(linked, !list || this.view.readable(row, list.inverse), this.view.compile(filter, row));
+    this.where = and(visible, this.chosen);
+    // Without its mask, a column can be ordered by its index.
+    if (set.mode === 'ALLOWED') for (const [field, hasValue] of knownCells(filter)) if (hasValue) row.proven.add(field);
+
     this.require((view) => view.visible(row));
     if (list) this.requireCell(list.inverse);
     this.requireFilter(filter);
+  }
+
+  /**
+   * `where` as tests that no row passes twice. No index serves an OR that holds a subquery, so a statement that
+   * must find every row does better to look for each role's rows in turn.
+   */
+  shares(): Predicate[] {
+    const { row, set } = this;
+    const alternatives =
+      set.mode === 'ALLOWED' && !set.among ? alternativesOf(row.scope.policy.visible(set.table)) : [];
+    if (alternatives.length < 2 || alternatives.length > MOST_SHARES) return [this.where];
+    const tests = alternatives.map((condition) => row.visibleBy(condition));
+    return tests.map((test, index) => and(test, ...tests.slice(0, index).map(notTrue), this.chosen));
   }
 
   /** The position of the next argument that the statement's description appended. */

@@ -41,7 +41,8 @@ function buildTotals(scope: StatementScope, query: TotalsQuery): Statement<Total
       set.requireCell(field);
       values.set(field, sql.id('g', inner.add(cellValue(set.row, { field }, set.view.readable(set.row, field)))));
     }
-    return values.get(field) as Sql;
+    // A union may not keep a column's collation.
+    return dialect.collated(values.get(field) as Sql, field.column.type);
   };
 
   const position = set.position && sql.id('g', inner.add(set.position));
@@ -65,8 +66,10 @@ function buildTotals(scope: StatementScope, query: TotalsQuery): Statement<Total
 
   const pageBound = (keyword: string) =>
     clause(keyword, query.groups ? [dialect.rowCount(scope.argument(set.nextArgument()))] : []);
+  const columns = inner.columns.length > 0 ? sql.join(inner.columns) : sql`1`;
+  const selects = set.shares().map((share) => sql`select ${columns} from ${set.from}${where(share)}`);
   const clauses = [
-    sql`select ${sql.join(outer.columns)} from (select ${inner.columns.length > 0 ? sql.join(inner.columns) : sql`1`} from ${set.from}${where(set.where)}) as g`,
+    sql`select ${sql.join(outer.columns)} from (${sql.join(selects, sql` union all `)}) as g`,
     clause('group by', position ? [position] : by.map(cellOf)),
     clause(
       'order by',

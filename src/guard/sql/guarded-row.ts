@@ -22,6 +22,8 @@ export function conditionOn(row: Aliased, condition: Condition, scope: Statement
 export class GuardedRow implements Aliased {
   readonly alias: string;
   readonly from: Sql;
+  /** The cells that the statement's WHERE already requires to be readable, and not NULL. */
+  readonly proven = new Set<Field>();
 
   constructor(
     readonly scope: StatementScope,
@@ -33,17 +35,22 @@ export class GuardedRow implements Aliased {
   }
 
   get visible(): Predicate {
-    const { entered, policy } = this.scope;
+    return this.visibleBy(this.scope.policy.visible(this.table));
+  }
+
+  /** `condition` is the table's own, or some of its alternatives. */
+  visibleBy(condition: Condition): Predicate {
+    const { entered } = this.scope;
     if (entered.has(this.table)) return false;
     entered.add(this.table);
-    const predicate = this.holds(policy.visible(this.table));
+    const predicate = this.holds(condition);
     entered.delete(this.table);
     return predicate;
   }
 
   /** Meaningful only together with `visible`, which it doesn't repeat. */
   readable(field: Field): Predicate {
-    return this.holds(this.scope.policy.readable(field));
+    return this.proven.has(field) || this.holds(this.scope.policy.readable(field));
   }
 
   writable(right: WriteRight): Predicate {

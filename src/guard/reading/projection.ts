@@ -1,0 +1,148 @@
+import { sql } from 'kysely';
+import { decode } from '../../database/decode.js';
+import type { Sql, Tuple } from '../../database/dialect.js';
+import type { ResultRow } from '../../database/pool.js';
+import { accessDenied } from '../../errors.js';
+import {
+  type ColumnField,
+  columnsOf,
+  type Field,
+  isKeyField,
+  type ReferenceField,
+  soleKey,
+} from '../../model/model.js';
+import { GuardedRow } from '../sql/guarded-row.js';
+import { and, onlyIf, type Predicate, where } from '../sql/predicate.js';
+import { type CellValue, cellValue, decodeCell } from './cells.js';
+import { type Mode, Outputs } from './row-set.js';
+
+/** What to read of each row. */
+export interface Projection {
+  /** NULL where hidden. */
+  readonly cells: readonly ColumnField[];
+  /** The cells to report in `hidden`. */
+  readonly probes: readonly Field[];
+  /** The cells that ALL mode refuses to hide. */
+  readonly demanded: readonly Field[];
+  readonly rights: readonly ('update' | 'delete')[];
+  /** The references whose rows may come in the same statement. */
+  readonly follows: readonly { readonly field: ReferenceField; readonly projection: Projection }[];
+}
+
+/** Just the key. */
+export const NO_CELLS: Projection = { cells: [], probes: [], demanded: [], rights: [], follows: [] };
+
+export interface GuardedValues {
+  /** Which of the keys in `among` the row answers. */
+  readonly owner: number;
+  readonly key: Tuple;
+  /** In the order of the projection's. */
+  readonly cells: readonly CellValue[];
+  readonly hidden: readonly Field[];
+  readonly rights: readonly string[];
+  readonly position: Tuple;
+  /** In the order of `follows`, with null for a row that is missing or hidden. Empty where the statement followed none. */
+  readonly followed: readonly (GuardedValues | null)[];
+}
+
+const NONE: readonly never[] = [];
+const descriptions = new WeakMap<Projection, string>();
+
+export function describeProjection(projection: Projection): string {
+  const describe = ({ cells, probes, demanded, rights, follows }: Projection) =>
+    [
+      ...[cells, probes, demanded].map((fields) => fields.map(({ name }) => name)),
+      rights,
+      follows.map((each) => `${each.field.name}(${describeProjection(each.projection)})`),
+    ].join('|');
+  const description = descriptions.get(projection) ?? describe(projection);
+  descriptions.set(projection, description);
+  return description;
+}
+
+/** Writing a part is an update of its owner. */
+function may(row: GuardedRow, right: 'update' | 'delete'): Predicate {
+  return !row.table.isView && and(row.visible, row.writable(row.table.owner ? 'update' : right));
+}
+
+type ReadRow = (result: ResultRow, owner: number, position: Tuple) => GuardedValues;
+
+/** Selects the cells of a statement's rows, and of the rows that they refer to. */
+export class Projector {
+  private readonly joins: Sql[] = [];
+  private readonly joined: Outputs[] = [];
+  /** The outputs that only a join reads. */
+  private readonly links = new Set<string>();
+
+  constructor(private readonly mode: Mode) {}
+
+  select(row: GuardedRow, { cells, probes, demanded, rights, follows }: Projection, outputs: Outputs): ReadRow {
+    const { table, scope } = row;
+    const isStrict = this.mode === 'ALL';
+    const select = (field: ColumnField) => {
+      const readable = row.readable(field);
+      return columnsOf(field).map(
+        (column) =>
+          readable !== false && outputs.add(onlyIf(readable, scope.dialect.output(row.raw(column), column.type))),
+      );
+    };
+    const keyNames = table.key.map((field) => select(field)[0] || '');
+    const cellReaders = cells.map((field) => {
+      const [name, typeName] = isKeyField(field)
+        ? [keyNames[table.key.indexOf(field as ReferenceField)]]
+        : select(field);
+      return (result: ResultRow) => (name ? decodeCell(field, result[name], typeName && result[typeName]) : null);
+    });
+    const masks = [...new Set([...probes, ...(isStrict ? demanded : [])])]
+      .map((field) => ({ field, readable: row.readable(field) }))
+      .filter(({ readable }) => readable !== true)
+      .map(({ field, readable }) => ({ field, isReadable: outputs.addTest(readable) }));
+    const grants = rights.map((right) => ({ right, isGranted: outputs.addTest(may(row, right)) }));
+    const targets = scope.dialect.hasLateral && !isStrict ? follows.map((each) => this.follow(row, each, outputs)) : [];
+
+    return (result, owner, position) => {
+      const hidden =
+        masks.length === 0 ? NONE : masks.filter((mask) => !mask.isReadable(result)).map(({ field }) => field);
+      const refused = isStrict && hidden.find((field) => demanded.includes(field));
+      if (refused) throw accessDenied('read', table.name, refused.name);
+      return {
+        owner,
+        position,
+        key: table.key.map((field, index) => decode(result[keyNames[index] as string], field.column.type, field)),
+        cells: cellReaders.map((read) => read(result)),
+        hidden,
+        rights:
+          grants.length === 0 ? NONE : grants.filter((grant) => grant.isGranted(result)).map(({ right }) => right),
+        followed: targets.length === 0 ? NONE : targets.map((read) => read(result)),
+      };
+    };
+  }
+
+  /** Joins after paging, so that only the page's references are followed. A lateral join keeps the rows' order. */
+  around(rows: Sql, outputs: Outputs): Sql {
+    if (this.joins.length === 0) return rows;
+    const names = [outputs, ...this.joined].flatMap((each) => each.names).filter((name) => !this.links.has(name));
+    return sql`select ${sql.join(names.map((name) => sql.id(name)))} from (${rows}) as ${sql.id(outputs.prefix)}${sql.join(this.joins, sql``)}`;
+  }
+
+  private follow(row: GuardedRow, { field, projection }: Projection['follows'][number], outputs: Outputs) {
+    const { scope } = row;
+    const link = outputs.add(cellValue(row, { field }, row.readable(field)));
+    const target = new GuardedRow(scope, field.target);
+    const own = new Outputs(`${target.alias}_`);
+    const key = soleKey(field.target).column;
+    const found = and(
+      scope.sameKey(target.stored(key), key.type, sql.id(outputs.prefix, link), field.column.type),
+      target.visible,
+    );
+    // The target's own references are joined after it.
+    const position = this.joins.length;
+    const read = this.select(target, projection, own);
+    const select = sql`(select ${sql.join(own.columns)} from ${target.from}${where(found)} limit 1)`;
+    this.joins.splice(position, 0, sql` left join lateral ${select} as ${sql.id(own.prefix)} on true`);
+    this.joined.push(own);
+    this.links.add(link);
+    const [keyName = ''] = own.names;
+    return (result: ResultRow) => (result[keyName] === null ? null : read(result, 0, NONE));
+  }
+}

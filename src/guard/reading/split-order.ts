@@ -1,0 +1,58 @@
+import { isKeyField } from '../../model/model.js';
+import type { Audience } from '../../policy/policy.js';
+import type { Session } from '../session.js';
+import { asSql } from '../sql/predicate.js';
+import type { StatementRequest } from '../statement.js';
+import { junction, knownCells } from './filter.js';
+import { type Page, type RowsQuery, type RowsResult, rowsRequest } from './rows.js';
+
+/** Whether a page is ordered first by an indexed column that a mask keeps the index from serving. */
+async function isMaskInTheWay(session: Session, audience: Audience, query: RowsQuery): Promise<boolean> {
+  const { page, filter, among, mode } = query;
+  const { cell, links } = page?.order[0] ?? {};
+  if (!cell || links?.length || among || page?.offset || mode === 'ALL') return false;
+  const { field } = cell;
+  if (field.kind !== 'scalar' || !field.column.index || isKeyField(field) || knownCells(filter).has(field))
+    return false;
+  // Never run: it only asks the policy, by way of the cache.
+  const question: StatementRequest<boolean> = {
+    shape: `masks|${field.table.name}.${field.name}`,
+    args: [],
+    build({ policy }) {
+      const isMasked = policy.readable(field) !== true;
+      return { sql: asSql(true), read: () => isMasked };
+    },
+  };
+  return (await session.prepare(question, audience)).statement.read([]);
+}
+
+/** Reads the rows that show a value, in the index's order, apart from those that show NULL, which come after them. */
+async function readInTwo(session: Session, audience: Audience, query: RowsQuery, page: Page): Promise<RowsResult> {
+  const [{ cell, descending }] = page.order as [Page['order'][number]];
+  const half = (hasValue: boolean, first: number) =>
+    session.run(
+      rowsRequest({
+        ...query,
+        filter: junction('and', [query.filter, { kind: 'null', cell, negated: hasValue }]),
+        page: { ...page, first },
+      }),
+      audience,
+    );
+  const valuesComeFirst = descending === Boolean(page.backward);
+  const head = await half(valuesComeFirst, page.first);
+  const missing = page.first - head.rows.length;
+  if (head.hasMore || (missing === 0 && !page.withPositions)) return head;
+  const tail = await half(!valuesComeFirst, missing);
+  // A row may have changed halves in between.
+  const seen = new Set(head.rows.map(({ key }) => JSON.stringify(key)));
+  return {
+    rows: [...head.rows, ...tail.rows.filter(({ key }) => !seen.has(JSON.stringify(key)))],
+    hasMore: tail.hasMore,
+  };
+}
+
+export async function readRows(session: Session, audience: Audience, query: RowsQuery): Promise<RowsResult> {
+  return query.page && (await isMaskInTheWay(session, audience, query))
+    ? readInTwo(session, audience, query, query.page)
+    : session.run(rowsRequest(query), audience);
+}
