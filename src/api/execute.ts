@@ -98,19 +98,28 @@ async function query(operation: Operation, args: ExecutionArgs): Promise<Executi
 
 const refused = (error: unknown): ExecutionResult => ({ errors: [locatedError(error, undefined)], data: null });
 
-/** Runs a valid operation as one caller. */
-export async function executeAs(requester: Requester, setup: ApiSetup, args: ExecutionArgs): Promise<ExecutionResult> {
+export async function runOperation(
+  session: Session,
+  audience: Audience,
+  setup: ApiSetup,
+  args: ExecutionArgs,
+): Promise<ExecutionResult> {
   try {
     const definition = getOperationAST(args.document, args.operationName);
     const mode = modeOf(definition, args.variableValues, setup);
-    const session = await Session.open(setup, requester.caller, requester);
-    const audience = audienceOf(session, requester);
-    const operationOn = (on: Session) => new Operation(on, audience, mode, args.contextValue as object);
+    const operationOn = (on: Session) => new Operation(on, audience, mode, args.contextValue ?? {});
     if (definition?.operation !== 'mutation') return await query(operationOn(session), args);
     return await mutate(session, async (inner) => execute({ ...args, contextValue: operationOn(inner).context }));
   } catch (error) {
     return refused(error);
   }
+}
+
+/** Runs a valid operation as one caller. */
+export function executeAs(requester: Requester, setup: ApiSetup, args: ExecutionArgs): Promise<ExecutionResult> {
+  return Session.open(setup, requester.caller, requester)
+    .then((session) => runOperation(session, audienceOf(session, requester), setup, args))
+    .catch(refused);
 }
 
 /** Gives the answer as JSON text, or a result where it has errors. */

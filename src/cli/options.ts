@@ -23,22 +23,26 @@ export interface CallerOptions {
   readonly claims?: Claims;
 }
 
-function parseClaims(text: string): Claims {
+export function parseObject(text: string): Claims {
   try {
-    const claims = JSON.parse(text);
-    if (typeof claims === 'object' && claims !== null && !Array.isArray(claims)) return claims;
+    const value = JSON.parse(text);
+    if (typeof value === 'object' && value !== null && !Array.isArray(value)) return value;
   } catch {}
   throw new InvalidArgumentError('Expected a JSON object, such as \'{"country":"France"}\'.');
 }
 
+export const jsonOption = () => new Option('--json', 'print the result as JSON');
+
+export const roleOption = () =>
+  new Option('--role <names>', 'a role; repeat it, or separate names with commas').argParser(
+    (text, earlier: string[] = []) => [...earlier, ...text.split(',').map((name) => name.trim())],
+  );
+
 export const withCallerOptions = (command: Command) =>
   command
     .option('--sub <subject>', "the user's id")
-    .option('--role <names>', 'a role; repeat it, or separate names with commas', (text, earlier: string[] = []) => [
-      ...earlier,
-      ...text.split(',').map((name) => name.trim()),
-    ])
-    .option('--claims <json>', 'more claims, as a JSON object', parseClaims);
+    .addOption(roleOption())
+    .option('--claims <json>', 'more claims, as a JSON object', parseObject);
 
 export const callerFrom = ({ sub, role = [], claims }: CallerOptions): Caller => ({
   claims: { ...(sub === undefined ? {} : { sub }), ...claims },

@@ -2,27 +2,45 @@ import { setFlagsFromString } from 'node:v8';
 import { Command } from 'commander';
 import { messageOf } from '../errors.js';
 import { openProject } from '../project/open-project.js';
+import { watchProject } from '../project/watch.js';
 import { gatewayFor } from '../server/gateway.js';
 import { listen } from '../server/listen.js';
 import { Service } from '../server/service.js';
 import { checkAuth } from '../server/token-keys.js';
-import { formatProblem } from '../source/problems.js';
+import { formatProblem, type Problem } from '../source/problems.js';
 import { CommandError, dirOption, portOption, withExample } from './options.js';
 
 interface ServeOptions {
   readonly dir: string;
   readonly host: string;
   readonly port: number;
+  readonly watch?: boolean;
 }
 
-async function serve({ dir, host, port }: ServeOptions): Promise<void> {
+function printWarnings(warnings: readonly Problem[]): void {
+  for (const warning of warnings) console.error(`${formatProblem(warning)}\n`);
+}
+
+async function reload(service: Service): Promise<void> {
+  try {
+    printWarnings(await service.reload());
+    console.log('Reloaded the schema and the roles.');
+  } catch (error) {
+    console.error(`${messageOf(error)}\nThe previous schema and roles are still served.`);
+  }
+}
+
+async function serve({ dir, host, port, watch }: ServeOptions): Promise<void> {
   // Rows live across a few statements, so V8 takes them for long-lived. Collecting them then costs a fifth of the time.
   setFlagsFromString('--no-allocation-site-pretenuring');
   const opened = await openProject({ dir }, checkAuth);
-  for (const warning of opened.warnings) console.error(`${formatProblem(warning)}\n`);
-  const gateway = gatewayFor(new Service(opened));
+  printWarnings(opened.warnings);
+  const service = new Service(opened);
+  const gateway = gatewayFor(service);
   try {
     const { origin } = await listen(gateway, host, port);
+    process.on('SIGHUP', () => reload(service));
+    if (watch) await watchProject(dir, () => reload(service));
     console.log(`Rowgate is serving ${origin}/graphql`);
   } catch (error) {
     await gateway.dispose();
@@ -38,4 +56,5 @@ export const serveCommand = withExample(
   .addOption(dirOption())
   .option('--host <host>', 'the address to listen on', '127.0.0.1')
   .addOption(portOption(4000))
+  .option('--watch', 'reload the schema and the roles when they change, as SIGHUP does')
   .action(serve);

@@ -58,6 +58,19 @@ export class Database implements Connection {
     return new Transaction(this, link, undefined).start();
   }
 
+  /** The same connections, with each statement reported. A function that `observe` returns is called when it ends. */
+  observedBy(observe: (call: SqlCall) => unknown): Database {
+    const { pool } = this;
+    const observing = (link: Link): Link => ({
+      query(call) {
+        const onEnd = observe(call);
+        return typeof onEnd === 'function' ? link.query(call).finally(() => onEnd()) : link.query(call);
+      },
+      release: (isBroken) => link.release(isBroken),
+    });
+    return new Database({ ...pool, acquire: () => pool.acquire().then(observing) }, this.dialect, this.patienceMs);
+  }
+
   close(): Promise<void> {
     return this.pool.close();
   }

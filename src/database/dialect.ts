@@ -1,9 +1,11 @@
 import type { Kysely, Dialect as KyselyDialect, RawBuilder } from 'kysely';
 import type { Arithmetic } from '../language/syntax/tree.js';
 import type { Period } from '../language/text/keywords.js';
-import type { Column, Table } from '../model/model.js';
-import type { Catalog } from '../model/storage.js';
+import type { Column } from '../model/model.js';
+import type { Catalog, Located } from '../model/storage.js';
 import type { Value, ValueType } from '../model/values.js';
+import type { LayoutFacts } from './layout.js';
+import type { ResultRow } from './pool.js';
 import type { Slot } from './slot.js';
 
 export type Sql = RawBuilder<unknown>;
@@ -40,6 +42,8 @@ export interface Codec {
   output(value: Sql, type: ValueType): Sql;
   /** A value of server code's own, in a form that the driver takes and reads as UTC. */
   plain(value: unknown): unknown;
+  /** The TypeScript type of a column as the driver gives it to server code. */
+  driverType(type: ValueType): string;
   bind(slot: Slot<Value | null>, type: ValueType): Sql;
   /** Whether comparing a column with a bound value can fail, where `tuples` would just not match. */
   isNarrow?(type: ValueType): boolean;
@@ -104,7 +108,11 @@ export interface Dialect extends Codec, Functions, Writes {
   readonly kysely: Omit<KyselyDialect, 'createDriver'>;
   /** The statements that start a transaction. */
   readonly begin: readonly string[];
-  readCatalog(db: AnyKysely, tables: readonly Table[]): Promise<Catalog>;
+  readCatalog(db: AnyKysely, tables: readonly Located[]): Promise<Catalog>;
+  readLayout(db: AnyKysely): Promise<LayoutFacts>;
+  /** What goes before a statement to get its plan without running it. */
+  readonly explain: string;
+  planLines(rows: readonly ResultRow[]): string[];
   classify(error: unknown): Failure | undefined;
   readonly hasLateral?: boolean;
   /** Set where IN refuses a LIMIT and a tuple that holds a subquery, and can overlook a NULL in a union. */

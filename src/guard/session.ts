@@ -1,13 +1,14 @@
 import type { Logger } from 'pino';
 import type { Connection, Database } from '../database/connection.js';
-import type { AnyKysely } from '../database/dialect.js';
+import type { AnyKysely, Tuple } from '../database/dialect.js';
 import { unrestrictedKysely } from '../database/kysely-bridge.js';
 import { fillSlots } from '../database/slot.js';
 import { RowgateError } from '../errors.js';
 import type { BoundQuery } from '../language/bound.js';
+import type { WriteRight } from '../language/rights.js';
 import type { AccessRules, Parameter, Role } from '../language/roles.js';
 import type { Limits } from '../limits.js';
-import type { Model } from '../model/model.js';
+import type { Model, Table } from '../model/model.js';
 import { coerce } from '../model/values.js';
 import type { Claims } from '../policy/claims.js';
 import type { Audience, Holder } from '../policy/policy.js';
@@ -23,10 +24,20 @@ export interface Caller {
   readonly roles: readonly string[];
 }
 
+/** The rows that failed a write's check or, where none did, all that passed it. */
+export interface WriteCheck {
+  readonly table: Table;
+  readonly right: WriteRight;
+  readonly keys: readonly Tuple[];
+  readonly isPassed: boolean;
+}
+
 /** What a session knows of the request that it serves. */
 export interface Visit {
   /** Whether the caller has gone, so that nobody waits for the answer. */
   isAbandoned?(): boolean;
+  /** Awaited while the rows are still as the check saw them. */
+  onWriteCheck?(check: WriteCheck, session: Session): unknown;
 }
 
 export interface SessionHookInput extends Caller {
@@ -71,8 +82,13 @@ export class Session {
     this.parameters = shared?.fetchingBy(fetch) ?? new SessionParameters(setup.rules.parameters, claims, fetch);
   }
 
-  static async open(setup: GuardSetup, caller: Caller, visit: Visit = {}): Promise<Session> {
-    const session = new Session(setup, caller.claims, setup.database, visit);
+  static async open(
+    setup: GuardSetup,
+    caller: Caller,
+    visit: Visit = {},
+    connection: Connection = setup.database,
+  ): Promise<Session> {
+    const session = new Session(setup, caller.claims, connection, visit);
     session.hold(caller.roles);
     if (setup.rules.assignments) session.hold([...caller.roles, ...(await session.assignedRoles())]);
     return session;

@@ -1,10 +1,12 @@
 import { LRUCache } from 'lru-cache';
 import type { Database } from '../database/connection.js';
-import { type BoundRestriction, isConstant } from '../language/bound.js';
+import type { BoundRestriction } from '../language/bound.js';
 import type { ParameterValues } from '../language/evaluate.js';
+import type { Rule } from '../language/roles.js';
 import type { Variant, Variants } from '../language/variants.js';
 import type { Table } from '../model/model.js';
 import type { Condition } from '../policy/condition.js';
+import { conditionOfRestriction } from '../policy/condition.js';
 import { type Holder, Policy } from '../policy/policy.js';
 import { ParameterNotSet } from '../policy/session-parameters.js';
 import type { Problem } from '../source/problems.js';
@@ -59,7 +61,13 @@ export class StatementCache {
   constructor(
     private readonly database: Database,
     private readonly onInvalidBranch: (problem: Problem) => void,
+    private readonly onRule?: (rule: Rule) => void,
   ) {}
+
+  /** An empty one, which reports the rules that go into its statements. */
+  fresh(onRule?: (rule: Rule) => void): StatementCache {
+    return new StatementCache(this.database, this.onInvalidBranch, onRule);
+  }
 
   /** `holderKey` is the same for holders with the same roles and audience. */
   get<Result>(
@@ -102,11 +110,8 @@ export class StatementCache {
         for (const problem of outcome.problems) this.onInvalidBranch(problem);
         return false;
       }
-      const { condition, fingerprint } = restriction;
-      return condition.kind === 'constant'
-        ? isConstant(condition, true)
-        : { kind: 'restriction', key: fingerprint, restriction };
+      return conditionOfRestriction(restriction);
     };
-    return new StatementScope(this.database.dialect, new Policy(holder, conditionOf));
+    return new StatementScope(this.database.dialect, new Policy(holder, conditionOf, this.onRule));
   }
 }

@@ -38,7 +38,9 @@ export const usesAggregate = (tree: Bound): boolean =>
   partsOf(tree, (node) => !('columns' in node)).some((node) => node.kind === 'aggregate');
 
 export const sourcesReadBy = (tree: Bound): Set<unknown> =>
-  new Set(partsOf(tree, () => true).flatMap((node) => ('source' in node ? [node.source] : [])));
+  new Set(nodesOf(tree).flatMap((node) => ('source' in node ? [node.source] : [])));
 
 export const hasSubquery = (tree: Bound): boolean =>
-  partsOf(tree, () => true).some((node) => 'query' in node || node.kind === 'follow' || node.kind === 'readable');
+  nodesOf(tree).some((node) => 'query' in node || node.kind === 'follow' || node.kind === 'readable');
+
+export const nodesOf = (tree: Bound) => partsOf(tree, () => true);

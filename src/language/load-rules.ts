@@ -61,7 +61,7 @@ function loadRule(
   right: Right,
   table: Table,
   { environment, templates, problems }: RuleContext,
-): Rule {
+): Omit<Rule, 'role'> {
   const { place, internal, block } = declaration;
   const fields = declaration.fields?.flatMap(
     (name) => problems.attempt(() => findCells(table, name.text.split('.'), name)) ?? [],
@@ -77,7 +77,7 @@ function loadRule(
       }
       return Variants.load(block, { templates, table, right }, restrictionOn(table), environment, problems);
     });
-  return { right, place, internal, fields, restriction };
+  return { table, declaration, right, place, internal, fields, restriction };
 }
 
 function loadTableRules(
@@ -98,7 +98,7 @@ function loadTableRules(
           place,
         );
       }
-      rules.push(loadRule(declaration, right, table, context));
+      rules.push({ role: role.name.text, ...loadRule(declaration, right, table, context) });
     }
   }
   const reads = rules.filter((rule) => rule.right === 'read');

@@ -4,9 +4,14 @@ import type { Place } from '../source/place.js';
 import type { ParameterSignature } from './binding/scope.js';
 import type { BoundQuery, BoundRestriction } from './bound.js';
 import type { Right } from './rights.js';
+import type { RuleDeclaration } from './syntax/role-file.js';
 import type { Variants } from './variants.js';
 
 export interface Rule {
+  readonly role: string;
+  readonly table: Table;
+  /** One declaration gives a rule for each of its types and rights. */
+  readonly declaration: RuleDeclaration;
   readonly right: Right;
   readonly place: Place;
   readonly internal: boolean;
@@ -44,3 +49,7 @@ export interface AccessRules {
 }
 
 export const ADMINISTRATION = 'Administration';
+
+export const rulesIn = (role: Role): Rule[] => [...role.rules.values()].flat();
+export const everyRole = ({ roles, mandatory }: AccessRules): Role[] => [...roles.values(), ...mandatory];
+export const everyRule = (rules: AccessRules): Rule[] => everyRole(rules).flatMap(rulesIn);

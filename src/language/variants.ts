@@ -81,13 +81,23 @@ export class Variants<T> {
 
   choose(parameters: ParameterValues): Variant<T> {
     if (this.fixed) return this.fixed;
-    const pick = ({ branches }: Choice) =>
-      branches.find(({ condition }) => evaluate(condition, parameters) === true) as Branch;
-    const taken = takeBranches(this.section, pick);
+    const taken = this.takenBy(parameters);
     this.cache ??= new LRUCache({ max: CACHED_VARIANTS });
     const variant = this.cache.get(keyOfBranches(taken)) ?? this.build(taken);
     this.cache.set(variant.key, variant);
     return variant;
+  }
+
+  /** Hands over the text that a session reads, with what it takes to bind it again. */
+  reread<R>(parameters: ParameterValues, read: (tokens: readonly Token[], end: Token, context: Context) => R): R {
+    const context = rootContext(this.environment, noDependencies(), new Problems());
+    return read(tokensOf(this.section, new Set(this.takenBy(parameters))), this.end, context);
+  }
+
+  private takenBy(parameters: ParameterValues): Branch[] {
+    const pick = ({ branches }: Choice) =>
+      branches.find(({ condition }) => evaluate(condition, parameters) === true) as Branch;
+    return takeBranches(this.section, pick);
   }
 
   private build(taken: readonly Branch[]): Variant<T> & Trial {

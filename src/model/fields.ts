@@ -31,7 +31,7 @@ const KIND_NAMES = {
   list: 'a list of rows',
   custom: 'a field with a resolver',
 };
-const FILTER_WORDS = ['and', 'or', 'not', 'isNull'];
+export const FILTER_WORDS = ['and', 'or', 'not', 'isNull'];
 
 function checkDirectives(node: FieldDefinitionNode, kind: keyof typeof KIND_NAMES): void {
   for (const name of new Set(Object.values(ALLOWED_DIRECTIVES).flat())) {

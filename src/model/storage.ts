@@ -32,14 +32,16 @@ export interface StoredTable {
   readonly columns: readonly StoredColumn[];
 }
 
+export type Located = Pick<Table, 'sqlName' | 'sqlSchema'>;
+
 /** What the database says of its tables. */
 export interface Catalog {
   readonly tableNames: readonly string[];
-  find(table: Table): StoredTable | undefined;
+  find(table: Located): StoredTable | undefined;
   sameColumnName(a: string, b: string): boolean;
 }
 
-const KEY_DOMAINS: readonly Domain[] = ['integer', 'uuid', 'text'];
+export const KEY_DOMAINS: readonly Domain[] = ['integer', 'uuid', 'text'];
 
 function attachColumn(column: Column, table: Table, stored: StoredTable, catalog: Catalog, problems: Problems): void {
   const found = stored.columns.find(({ name }) => catalog.sameColumnName(name, column.name));

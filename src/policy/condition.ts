@@ -9,6 +9,13 @@ export type Condition =
   | { readonly kind: 'unset'; readonly key: string; readonly error: Error }
   | { readonly kind: 'all' | 'any'; readonly key: string; readonly parts: readonly Exclude<Condition, boolean>[] };
 
+export function conditionOfRestriction(restriction: BoundRestriction): Condition {
+  const { condition, fingerprint } = restriction;
+  return condition.kind === 'constant'
+    ? condition.value === true
+    : { kind: 'restriction', key: fingerprint, restriction };
+}
+
 function junction<T>(kind: 'all' | 'any', items: Iterable<T>, conditionOf: (item: T) => Condition): Condition {
   const decisive = kind === 'any';
   const parts = new Map<string, Exclude<Condition, boolean>>();

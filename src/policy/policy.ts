@@ -3,7 +3,7 @@ import type { Right, WriteRight } from '../language/rights.js';
 import type { Role, Rule } from '../language/roles.js';
 import type { Variants } from '../language/variants.js';
 import { type Field, isKeyField, listOfPart, type Table } from '../model/model.js';
-import { allOf, anyOf, both, type Condition, given } from './condition.js';
+import { allOf, anyOf, both, type Condition, conditionOfRestriction, given } from './condition.js';
 
 /** The generated API, server code (for which `internal` rules count too), or privileged code. */
 export type Audience = 'api' | 'server' | 'privileged';
@@ -36,12 +36,21 @@ export class Policy {
   constructor(
     private readonly holder: Holder,
     private readonly conditionOf: (restriction: Variants<BoundRestriction>) => Condition,
+    /** Hears of each rule that has a say. */
+    private readonly onRule?: (rule: Rule) => void,
   ) {}
 
+  /** For no session in particular. It gives `true` or `false` only where that holds for every user and row. */
+  static unevaluated(holder: Holder): Policy {
+    return new Policy(holder, ({ fixed, place }) =>
+      fixed?.value
+        ? conditionOfRestriction(fixed.value)
+        : { kind: 'unset', key: `${place.file.name} ${place.offset}`, error: new Error('There is no session.') },
+    );
+  }
+
   visible(table: Table): Condition {
-    const condition =
-      this.visibility.get(table) ??
-      this.combine((role) => this.covering(role, ruledTable(table), this.rowCells(table)));
+    const condition = this.visibility.get(table) ?? this.combine((role) => this.readRules(role, table));
     this.visibility.set(table, condition);
     return condition;
   }
@@ -52,12 +61,21 @@ export class Policy {
     const { table } = field;
     return given(
       this.visible(table),
-      this.combine((role) => this.covering(role, ruledTable(table), [...this.rowCells(table), field])),
+      this.combine((role) => this.readRules(role, table, field)),
     );
   }
 
   writable(table: Table, right: WriteRight): Condition {
-    return this.combine((role) => [rulesOf(role, ruledTable(table), right).filter(countsFor(this.holder.audience))]);
+    return this.combine((role) => this.writeRules(role, table, right));
+  }
+
+  /** What one role needs for a row or, with `field`, for one of its cells. See `combine`. */
+  readRules(role: Role, table: Table, field?: Field): Rule[][] {
+    return this.covering(role, ruledTable(table), [...this.rowCells(table), ...(field ? [field] : [])]);
+  }
+
+  writeRules(role: Role, table: Table, right: WriteRight): Rule[][] {
+    return [rulesOf(role, ruledTable(table), right).filter(countsFor(this.holder.audience))];
   }
 
   /** The cells that make a row visible. `undefined` stands for the other fields, where an owner doesn't list its part. */
@@ -83,6 +101,7 @@ export class Policy {
   private combine(needs: (role: Role) => Rule[][]): Condition {
     if (this.holder.audience === 'privileged') return true;
     const granting = this.holder.roles.map(needs).filter((groups) => groups.every((group) => group.length > 0));
+    if (this.onRule) for (const rule of [...granting, ...this.holder.mandatory.map(needs)].flat(2)) this.onRule(rule);
     const holds = (rules: Rule[]) =>
       allOf(rules, ({ restriction }) => (restriction ? this.conditionOf(restriction) : true));
     // An unconditional grant goes first, so that no other role's parameters are evaluated for nothing.

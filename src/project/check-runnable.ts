@@ -2,7 +2,7 @@ import type { Database } from '../database/connection.js';
 import { DatabaseFailure } from '../database/failures.js';
 import { messageOf } from '../errors.js';
 import { tryQuery, tryRestriction } from '../guard/trials.js';
-import type { AccessRules } from '../language/roles.js';
+import { type AccessRules, everyRule } from '../language/roles.js';
 import type { Variants } from '../language/variants.js';
 import type { Problems } from '../source/problems.js';
 
@@ -32,8 +32,6 @@ export async function checkRunnable(rules: AccessRules, database: Database, prob
 
   const queries = rules.parameters.values.map(({ source }) => (source.kind === 'query' ? source.query : undefined));
   for (const query of [...queries, rules.assignments]) await check(query, (value) => value, tryQuery);
-  for (const role of [...rules.roles.values(), ...rules.mandatory]) {
-    for (const { restriction } of [...role.rules.values()].flat())
-      await check(restriction, ({ fingerprint }) => fingerprint, tryRestriction);
-  }
+  for (const { restriction } of everyRule(rules))
+    await check(restriction, ({ fingerprint }) => fingerprint, tryRestriction);
 }

@@ -60,17 +60,12 @@ export function tokenKeysOf({ secret, publicKey, jwksUrl }: Auth): TokenKeys | u
   return key ? { getKey: () => key, algorithms: ['HS256'] } : undefined;
 }
 
-export function checkAuth(settings: Settings, problems: Problems): void {
+export function checkKeys(settings: Settings, problems: Problems): void {
   if (!settings.isComplete || settings.broken.has('auth')) return;
-  const { secret, publicKey, jwksUrl, anonymousRole, audience } = settings.config.auth ?? {};
+  const { secret, publicKey, jwksUrl, audience } = settings.config.auth ?? {};
   const keys = [secret, publicKey, jwksUrl].filter(Boolean).length;
   if (keys > 1)
     problems.error('Set only one of "auth.secret", "auth.publicKey" and "auth.jwksUrl".', settings.placeOf('auth'));
-  if (keys === 0 && !anonymousRole) {
-    problems.error(
-      'Nothing verifies tokens. Set ROWGATE_JWT_SECRET, or "auth.secret", "auth.publicKey" or "auth.jwksUrl" in the config.',
-    );
-  }
   if (publicKey && !publicKeyIn(publicKey)) {
     problems.error(
       `"auth.publicKey" must be the PEM text of an RSA (${RSA_BITS} bits or more), EC or Ed25519 key.`,
@@ -83,4 +78,14 @@ export function checkAuth(settings: Settings, problems: Problems): void {
       settings.placeOf('auth', 'jwksUrl'),
     );
   }
+}
+
+/** Only a gateway needs a key, so a check in CI can do without the secret. */
+export function checkAuth(settings: Settings, problems: Problems): void {
+  checkKeys(settings, problems);
+  const { secret, publicKey, jwksUrl, anonymousRole } = settings.config.auth ?? {};
+  if (settings.isComplete && !settings.broken.has('auth') && !(secret || publicKey || jwksUrl || anonymousRole))
+    problems.error(
+      'Nothing verifies tokens. Set ROWGATE_JWT_SECRET, or "auth.secret", "auth.publicKey" or "auth.jwksUrl" in the config.',
+    );
 }

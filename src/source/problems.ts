@@ -1,9 +1,11 @@
-import { describePlace, excerpt, type Place } from './place.js';
+import { describePlace, excerpt, lineAndColumn, type Place } from './place.js';
 
 export interface Problem {
   readonly severity: 'error' | 'warning';
   readonly message: string;
   readonly place?: Place;
+  /** Set on a warning that a comment can silence. */
+  readonly code?: string;
 }
 
 /** Abandons the construct being read. `Problems.attempt` records it, and reading goes on with the next one. */
@@ -63,25 +65,37 @@ export class Problems {
   }
 }
 
-export function formatProblem({ severity, message, place }: Problem): string {
+export function formatProblem({ severity, message, place, code }: Problem): string {
   if (!place) return `${severity}: ${message}`;
-  const lines = [`${describePlace(place)}: ${severity}: ${message}`, excerpt(place)];
+  const lines = [`${describePlace(place)}: ${severity}: ${message}${code ? ` [${code}]` : ''}`, excerpt(place)];
   for (let call = place.calledFrom; call; call = call.calledFrom) {
     lines.push(`  in the template called at ${describePlace(call)}`, excerpt(call));
   }
   return lines.join('\n');
 }
 
-const inReadingOrder = (a: Problem, b: Problem) =>
+/** A problem as plain data. */
+export const problemReport = ({ place, ...problem }: Problem) => ({
+  ...problem,
+  ...(place && { file: place.file.name, ...lineAndColumn(place) }),
+});
+
+export const inReadingOrder = (a: Problem, b: Problem) =>
   (a.place?.file.name ?? '').localeCompare(b.place?.file.name ?? '') || (a.place?.offset ?? 0) - (b.place?.offset ?? 0);
 
 /** A project that can't be served. The message lists every problem, each with its file, line and column. */
 export class ProjectError extends Error {
   override readonly name = 'ProjectError';
 
+  /** @internal */
+  readonly problems: readonly Problem[];
+
   constructor(problems: readonly Problem[]) {
     const errors = problems.filter((problem) => problem.severity === 'error').length;
     const listed = problems.toSorted(inReadingOrder).map(formatProblem);
     super([...listed, `The project has ${errors} ${errors === 1 ? 'error' : 'errors'}.`].join('\n\n'));
+    this.problems = problems;
+    // Printing the error must not print every file.
+    Object.defineProperty(this, 'problems', { enumerable: false });
   }
 }

@@ -45,3 +45,10 @@ export async function ownProject(engine, source) {
   onTestFinished(project.remove);
   return project;
 }
+
+/** An empty folder for the current test alone. */
+export function scratchFolder() {
+  const dir = mkdtempSync(join(tmpdir(), 'rowgate-'));
+  onTestFinished(() => rmSync(dir, { recursive: true }));
+  return dir;
+}

@@ -1,19 +1,21 @@
 import pluralize from 'pluralize';
 import type { Table } from '../../model/model.js';
 
+type Named = Pick<Table, 'name' | 'plural'>;
+
 const upperFirst = (name: string) => name.charAt(0).toUpperCase() + name.slice(1);
 
 /** `SKU` gives `sku`, and `HTTPLog` gives `httpLog`. */
 const lowerFirst = (name: string) => name.replace(/^[A-Z]+(?![a-z]{2})|^[A-Z]/, (capitals) => capitals.toLowerCase());
 
-function pluralOf({ name, plural }: Table): string {
+function pluralOf({ name, plural }: Named): string {
   if (plural) return plural;
   const regular = pluralize(lowerFirst(name));
   return regular === lowerFirst(name) ? `all${upperFirst(name)}` : regular;
 }
 
 /** The generated root fields of a table. */
-export function rootNames(table: Table) {
+export function rootNames(table: Named) {
   const many = pluralOf(table);
   const [One, Many] = [upperFirst(table.name), upperFirst(many)];
   return {

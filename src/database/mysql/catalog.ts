@@ -1,6 +1,5 @@
 import { sql } from 'kysely';
-import type { Table } from '../../model/model.js';
-import type { Catalog, StoredColumn } from '../../model/storage.js';
+import type { Catalog, Located, StoredColumn } from '../../model/storage.js';
 import type { Domain } from '../../model/values.js';
 import type { AnyKysely } from '../dialect.js';
 import { isTextColumn } from './codec.js';
@@ -57,7 +56,11 @@ const columnOf = (attribute: Attribute, isMariaDb: boolean): StoredColumn => ({
   isCounter: attribute.extra.includes('auto_increment'),
 });
 
-export async function readMysqlCatalog(db: AnyKysely, tables: readonly Table[], isMariaDb: boolean): Promise<Catalog> {
+export async function readMysqlCatalog(
+  db: AnyKysely,
+  tables: readonly Located[],
+  isMariaDb: boolean,
+): Promise<Catalog> {
   const relations: Relation[] = [];
   const attributes: Attribute[] = [];
   // One schema at a time, since only an equality keeps the server from opening the tables of all.

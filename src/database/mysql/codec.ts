@@ -78,6 +78,11 @@ export const mysqlCodec: Codec = {
     return sql`cast(${native.startsWith('bit') ? sql`${value} + 0` : value} as char)`;
   },
   plain: (value) => (value instanceof Date ? withoutZone(value.toISOString()) : value),
+  driverType({ domain, native = '' }) {
+    if (native.startsWith('bigint')) return 'number | string';
+    if (/^(bit|json)/.test(native) || domain === 'json') return 'unknown';
+    return /^(\w*int|float|double|year)/.test(native) ? 'number' : domain === 'datetime' ? 'Date' : 'string';
+  },
   bind: (slot, type) => castTo(sql`${slot.map((value) => encode(value, type))}`, type),
   isNarrow: ({ collation }) => !isUnicode(collation),
   rowCount: (slot) => sql`${slot.map(BigInt)}`,

@@ -5,6 +5,7 @@ import { codeOf, isNetworkError } from '../failures.js';
 import { readMysqlCatalog } from './catalog.js';
 import { mysqlCodec } from './codec.js';
 import { mysqlFunctions } from './functions.js';
+import { readMysqlLayout } from './layout.js';
 import type { Flavour } from './server.js';
 import { mysqlWrites } from './writes.js';
 
@@ -57,6 +58,14 @@ export const mysqlDialect = ({ isMariaDb }: Flavour): Dialect => ({
   hasReturning: isMariaDb,
   hasNarrowIn: true,
   readCatalog: (db, tables) => readMysqlCatalog(db, tables, isMariaDb),
+  readLayout: readMysqlLayout,
+  explain: 'explain',
+  planLines: (rows) =>
+    rows.map((row) =>
+      Object.entries(row)
+        .flatMap(([name, value]) => (value ? [`${name}: ${value}`] : []))
+        .join(', '),
+    ),
   classify: (error) =>
     isLost(error)
       ? 'unavailable'

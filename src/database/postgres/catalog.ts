@@ -1,6 +1,5 @@
 import { sql } from 'kysely';
-import type { Table } from '../../model/model.js';
-import type { Catalog } from '../../model/storage.js';
+import type { Catalog, Located } from '../../model/storage.js';
 import type { Domain } from '../../model/values.js';
 import type { AnyKysely } from '../dialect.js';
 
@@ -38,7 +37,7 @@ const defaultOf = (attribute: Attribute) =>
     ? `(${attribute.default})::${attribute.sized}`
     : undefined;
 
-export async function readPostgresCatalog(db: AnyKysely, tables: readonly Table[]): Promise<Catalog> {
+export async function readPostgresCatalog(db: AnyKysely, tables: readonly Located[]): Promise<Catalog> {
   const wanted = tables.map((table) => table.sqlName);
   const { rows } = await sql<Relation & { columns: string | null }>`
     with recursive base(type, base, typmod) as (

@@ -42,6 +42,11 @@ export const postgresCodec: Codec = {
     return domain === 'date' || domain === 'datetime' ? sql`(to_json(${value}) #>> '{}')` : sql`(${value})::text`;
   },
   plain: (value) => (value instanceof Date ? value.toISOString() : value),
+  driverType({ domain, native = '' }) {
+    if (['smallint', 'integer', 'real', 'double precision'].includes(native)) return 'number';
+    if (domain === 'json' || /^(interval|point|circle|bytea)$/.test(native)) return 'unknown';
+    return domain === 'boolean' ? 'boolean' : domain === 'datetime' ? 'Date' : 'string';
+  },
   bind: (slot, type) => sql`${slot}::${sql.raw(castOf(type))}`,
   rowCount: (slot) => sql`${slot}::int8`,
   inList: (value, slot, type) => sql`${value} = any(${slot}::${sql.raw(castOf(type))}[])`,

@@ -5,6 +5,7 @@ import { codeOf, isNetworkError } from '../failures.js';
 import { readPostgresCatalog } from './catalog.js';
 import { postgresCodec } from './codec.js';
 import { postgresFunctions } from './functions.js';
+import { readPostgresLayout } from './layout.js';
 import { postgresWrites } from './writes.js';
 
 /** By SQLSTATE, or the start of one. */
@@ -37,6 +38,9 @@ export const postgres: Dialect = {
   ...postgresWrites,
   hasLateral: true,
   readCatalog: readPostgresCatalog,
+  readLayout: readPostgresLayout,
+  explain: 'explain',
+  planLines: (rows) => rows.map((row) => String(row['QUERY PLAN'])),
   classify: (error) =>
     isNetworkError(error) || LOST_CONNECTION.test(messageOf(error))
       ? 'unavailable'

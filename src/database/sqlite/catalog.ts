@@ -1,8 +1,8 @@
 import { sql } from 'kysely';
-import type { Table } from '../../model/model.js';
-import type { Catalog, StoredColumn, StoredTable } from '../../model/storage.js';
+import type { Catalog, Located, StoredColumn, StoredTable } from '../../model/storage.js';
 import type { Domain } from '../../model/values.js';
 import type { AnyKysely } from '../dialect.js';
+import { codeOf } from '../failures.js';
 import { affinityOf } from './codec.js';
 
 /** A declared type is only advice here, so any column may serve as any type. */
@@ -56,15 +56,20 @@ async function readTable(
   return { schema, isView, columns };
 }
 
-export async function readSqliteCatalog(db: AnyKysely, tables: readonly Table[]): Promise<Catalog> {
+export async function readSqliteCatalog(db: AnyKysely, tables: readonly Located[]): Promise<Catalog> {
   const { rows } = await sql<{ schema: string; name: string; type: string; plain: number }>`
     select l.schema, l.name, l.type, l.schema = 'main' and m.type = 'table' and m.sql not like '%collate%' as plain
     from pragma_table_list as l left join sqlite_schema as m on m.name = l.name
     where l.name not like 'sqlite!_%' escape '!'`.execute(db);
-  const stored = new Map<Table, StoredTable>();
+  const stored = new Map<Located, StoredTable>();
   for (const table of tables) {
     const row = rows.find(({ schema, name }) => same(name, table.sqlName) && same(schema, table.sqlSchema ?? schema));
-    if (row) stored.set(table, await readTable(db, row.schema, row.name, row.type === 'view', !Number(row.plain)));
+    if (!row) continue;
+    const isView = row.type === 'view';
+    // A view outlives the tables that it reads, and then has no columns.
+    const ifBroken = (error: unknown) =>
+      isView && codeOf(error) === 'SQLITE_ERROR' ? { schema: row.schema, isView, columns: [] } : Promise.reject(error);
+    stored.set(table, await readTable(db, row.schema, row.name, isView, !Number(row.plain)).catch(ifBroken));
   }
   return { tableNames: rows.map((row) => row.name), find: (table) => stored.get(table), sameColumnName: same };
 }

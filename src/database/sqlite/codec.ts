@@ -48,6 +48,12 @@ export const sqliteCodec: Codec = {
       : sql`cast(${value} as text)`;
   },
   plain: (value) => (typeof value === 'boolean' ? BigInt(value) : value instanceof Date ? value.toISOString() : value),
+  driverType(type) {
+    const isNumber = isNumeric(type) || type.domain === 'boolean';
+    const affinity = affinityOf(type.native ?? '');
+    if (affinity === 'none') return 'number | string';
+    return affinity === 'text' || (affinity === 'numeric' && !isNumber) ? 'string' : 'number';
+  },
   bind: (slot, type) => sql`${slot.map((value) => encode(value, type))}`,
   rowCount: (slot) => sql`${slot.map(BigInt)}`,
   inList(value, slot, type) {

@@ -5,6 +5,7 @@ import { codeOf } from '../failures.js';
 import { readSqliteCatalog } from './catalog.js';
 import { sqliteCodec } from './codec.js';
 import { sqliteFunctions } from './functions.js';
+import { readSqliteLayout } from './layout.js';
 import { sqliteWrites } from './writes.js';
 
 const FAILURES: [RegExp, Failure][] = [
@@ -32,6 +33,15 @@ export const sqlite: Dialect = {
   ...sqliteFunctions,
   ...sqliteWrites,
   readCatalog: readSqliteCatalog,
+  readLayout: readSqliteLayout,
+  explain: 'explain query plan',
+  planLines(rows) {
+    const depthOf = (id: unknown): number => {
+      const step = rows.find((row) => row.id === id);
+      return step ? depthOf(step.parent) + 1 : 0;
+    };
+    return rows.map(({ parent, detail }) => '  '.repeat(depthOf(parent)) + detail);
+  },
   classify: (error) =>
     FAILURES.find(([code]) => code.test(codeOf(error)))?.[1] ??
     (TOO_COMPLEX.test(messageOf(error)) ? 'tooComplex' : undefined),

@@ -48,6 +48,12 @@ export class WriteChecks {
     return this.session.run(inspectRequest(inspection, this.session.setup.model), this.audience);
   }
 
+  private report(table: Table, right: WriteRight, keys: readonly Tuple[], failed: readonly Finding[]): unknown {
+    const isPassed = failed.length === 0;
+    const check = { table, right, isPassed, keys: isPassed ? keys : failed.map(({ index }) => keys[index] as Tuple) };
+    return keys.length > 0 && this.session.visit.onWriteCheck?.(check, this.session);
+  }
+
   /** Every column that a condition may read, unmasked. */
   async storedRows(table: Table, tuples: readonly Tuple[]): Promise<Finding[]> {
     return this.inspect({ table, rows: { tuples }, columns: conditionColumns(table, this.session.setup.model) });
@@ -66,6 +72,12 @@ export class WriteChecks {
     const cells = table.fields.filter((field) => keys.some((_, index) => cellsOf(index).includes(field)));
     const columns = [...pointerColumns(table)];
     const findings = await this.inspect({ table, rows: { tuples: keys }, visibility: true, right, cells, columns });
+    await this.report(
+      table,
+      right,
+      keys,
+      findings.filter(({ isVisible, isPermitted }) => !isVisible || !isPermitted),
+    );
     if (!isComplete(findings, keys.length) || findings.some(({ isVisible }) => !isVisible)) throw notFound(table.name);
     if (findings.some(({ isPermitted }) => !isPermitted))
       throw accessDenied(right, table.owner?.target.name ?? table.name);
@@ -162,6 +174,12 @@ export class WriteChecks {
     const old = needsOldRows ? (await this.storedRows(table, changedKeys)).map(({ values }) => values) : [];
     return async (keys) => {
       const findings = await this.inspect(inspection(keys, old));
+      await this.report(
+        table,
+        right,
+        keys,
+        findings.filter(({ isPermitted }) => !isPermitted),
+      );
       if (!isComplete(findings, keys.length) || findings.some(({ isPermitted }) => !isPermitted))
         throw accessDenied(right, table.name);
     };

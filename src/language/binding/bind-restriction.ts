@@ -2,13 +2,21 @@ import type { Table } from '../../model/model.js';
 import { foldName } from '../../source/names.js';
 import { SourceError } from '../../source/problems.js';
 import { type Bound, type BoundFrom, constant, INTEGER, type TableSource, TRUE } from '../bound.js';
-import { type From, type Path, pathText, type Restriction } from '../syntax/tree.js';
+import { type Expression, type From, type Path, pathText, type Restriction } from '../syntax/tree.js';
 import { bindCondition } from './bind-expression.js';
 import { bindFrom, type FromScope, findTable, markOptional, namesOf } from './bind-from.js';
-import { all, exists } from './logic.js';
+import { all, crossJoin, exists } from './logic.js';
 import type { Context } from './scope.js';
 
 type Join = From & { kind: 'join' };
+
+/** An ON or the WHERE, with the joined rows that it chooses among. */
+export interface Step {
+  readonly condition: Expression;
+  readonly context: Context;
+  readonly from?: BoundFrom;
+  readonly given: readonly Bound[];
+}
 
 /** One row with nothing in it, for an outer join to hang from. */
 const oneRow = (): BoundFrom => ({ kind: 'query', query: [{ columns: [constant('1', INTEGER)], where: TRUE }] });
@@ -26,26 +34,47 @@ function checkFirstSource(first: From, alias: Path, table: Table, context: Conte
  * The joins become a subquery about the row, which is never read a second time and so is never repeated.
  * Only results that hold the row count, so for it a RIGHT join is an inner one and a FULL join a LEFT one.
  */
-function bindJoins(joins: readonly Join[], where: Restriction['where'], scope: FromScope, context: Context): Bound {
+function bindJoins(
+  joins: readonly Join[],
+  where: Restriction['where'],
+  scope: FromScope,
+  context: Context,
+  steps?: Step[],
+): Bound {
   const around = { ...context, scope: { ...scope, entries: [...scope.entries] } };
   const conditions: Bound[] = [];
   let from: BoundFrom | undefined;
+  const note = (condition: Expression, joined: BoundFrom | undefined) =>
+    steps?.push({
+      condition,
+      context: { ...context, scope: { ...scope, entries: [...scope.entries] } },
+      from: joined,
+      given: [...conditions],
+    });
   for (const join of joins) {
     const type = join.type === 'inner' || join.type === 'right' ? 'inner' : 'left';
     const monotone = type === 'inner';
     const right = bindFrom(join.right, scope, { ...around, monotone });
     const on = join.on ? bindCondition(join.on, { ...context, scope, monotone }) : TRUE;
     if (type === 'left') markOptional(right, scope);
+    else if (join.on) note(join.on, from ? crossJoin(from, right) : right);
     if (!from && type === 'inner') {
       conditions.push(on);
       from = right;
     } else from = { kind: 'join', type, left: from ?? oneRow(), right, on };
   }
+  if (where) note(where, from);
   const condition = all([...conditions, where ? bindCondition(where, { ...context, scope }) : TRUE]);
   return from ? exists(from, condition) : condition;
 }
 
-export function bindRestriction({ alias, from, where }: Restriction, row: TableSource, outer: Context): Bound {
+/** `steps` gets its conditions, for an explanation. */
+export function bindRestriction(
+  { alias, from, where }: Restriction,
+  row: TableSource,
+  outer: Context,
+  steps?: Step[],
+): Bound {
   const context = { ...outer, monotone: true };
   const joins: Join[] = [];
   let first = from;
@@ -58,5 +87,5 @@ export function bindRestriction({ alias, from, where }: Restriction, row: TableS
     alias: alias && pathText(alias),
     typeNames: from ? [] : namesOf(row.table),
   } as const;
-  return bindJoins(joins, where, { entries: [entry] }, context);
+  return bindJoins(joins, where, { entries: [entry] }, context, steps);
 }

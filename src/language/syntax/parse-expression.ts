@@ -30,15 +30,17 @@ export function parseExpression(stream: TokenStream): Expression {
 
 function parseLogical(stream: TokenStream, kind: 'and' | 'or'): Expression {
   const parseOperand = () => (kind === 'or' ? parseLogical(stream, 'and') : parseNot(stream));
+  const start = stream.position;
   const first = parseOperand();
   const operands = [first];
   while (stream.accept(kind === 'or' ? 'OR' : 'AND')) operands.push(parseOperand());
-  return operands.length === 1 ? first : { kind, at: first.at, operands };
+  return operands.length === 1 ? first : stream.spanning(start, { kind, at: first.at, operands });
 }
 
 function parseNot(stream: TokenStream): Expression {
-  if (!stream.at('NOT')) return parseTest(stream);
-  return { kind: 'not', at: stream.next(), operand: stream.nested(() => parseNot(stream)) };
+  const start = stream.position;
+  if (!stream.at('NOT')) return stream.spanning(start, parseTest(stream));
+  return stream.spanning(start, { kind: 'not', at: stream.next(), operand: stream.nested(() => parseNot(stream)) });
 }
 
 function parseTest(stream: TokenStream): Expression {
@@ -91,15 +93,16 @@ function parseTest(stream: TokenStream): Expression {
 function parseArithmetic(stream: TokenStream, operators: '+-' | '*/'): Expression {
   const parseOperand = () => (operators === '+-' ? parseArithmetic(stream, '*/') : parseUnary(stream));
   const atOperator = () => stream.peek().kind === 'symbol' && operators.includes(stream.peek().text);
+  const start = stream.position;
   let left = parseOperand();
-  if (!atOperator()) return left;
+  if (!atOperator()) return stream.spanning(start, left);
   return stream.nested(() => {
     while (atOperator()) {
       const at = stream.next();
       left = { kind: 'arithmetic', at, operator: at.text as Arithmetic, left, right: parseOperand() };
       stream.deepen();
     }
-    return left;
+    return stream.spanning(start, left);
   });
 }
 

@@ -21,6 +21,9 @@ export interface TemplateDeclaration {
 
 export interface RuleDeclaration {
   readonly place: Place;
+  /** The offset after its last character. */
+  readonly end: number;
+  readonly grant: GrantDeclaration;
   readonly internal: boolean;
   readonly rights: readonly { readonly right: Right; readonly place: Place }[];
   readonly fields?: readonly Name[];
@@ -30,11 +33,16 @@ export interface RuleDeclaration {
 export interface GrantDeclaration {
   /** Type names, or `*`. */
   readonly types: readonly Name[];
-  readonly rules: readonly RuleDeclaration[];
+  readonly rules: RuleDeclaration[];
+  /** The offsets of its opening brace, and after its closing one. */
+  readonly start: number;
+  end: number;
 }
 
 export interface RoleDeclaration {
   readonly name: Name;
+  /** The offset of its closing brace. */
+  end: number;
   readonly mandatory: boolean;
   readonly templates: TemplateDeclaration[];
   readonly rights: Name[];
@@ -83,15 +91,16 @@ function parseTemplate(scanner: RoleScanner, into: TemplateDeclaration[]): void 
   into.splice(-1, 1, { name, parameters, block: scanner.block() });
 }
 
-function parseRule(scanner: RoleScanner): RuleDeclaration {
+function parseRule(scanner: RoleScanner, grant: GrantDeclaration): RuleDeclaration {
   const { place } = scanner;
   const internal = scanner.accept('internal');
   const rights = scanner.commaList(() => ({ place: scanner.place, right: scanner.expect(...RIGHTS) }));
   const fields = scanner.accept('(') ? scanner.commaList(() => scanner.dottedName('a field')) : undefined;
   if (fields) scanner.expect(')');
   const block = scanner.peek() === '{' ? scanner.block() : undefined;
+  const end = scanner.lastEnd;
   scanner.accept(';');
-  return { place, internal, rights, fields, block };
+  return { place, end, grant, internal, rights, fields, block };
 }
 
 function parseGrant(scanner: RoleScanner): GrantDeclaration {
@@ -99,16 +108,18 @@ function parseGrant(scanner: RoleScanner): GrantDeclaration {
     const { place } = scanner;
     return scanner.accept('*') ? { text: '*', place } : scanner.dottedName('a type, "*", "template", "right" or "}"');
   });
+  const grant: GrantDeclaration = { types, rules: [], start: scanner.place.offset, end: 0 };
   scanner.expect('{');
-  const rules: RuleDeclaration[] = [];
-  while (!scanner.accept('}')) rules.push(parseRule(scanner));
-  return { types, rules };
+  while (!scanner.accept('}')) grant.rules.push(parseRule(scanner, grant));
+  grant.end = scanner.lastEnd;
+  return grant;
 }
 
 function parseRole(scanner: RoleScanner, mandatory: boolean, into: Declarations): void {
   const role: RoleDeclaration = {
     name: scanner.name("the role's name"),
     mandatory,
+    end: 0,
     templates: [],
     rights: [],
     grants: [],
@@ -121,6 +132,7 @@ function parseRole(scanner: RoleScanner, mandatory: boolean, into: Declarations)
       role.rights.push(...scanner.commaList(() => scanner.name("a right's name")));
     else role.grants.push(parseGrant(scanner));
   }
+  role.end = scanner.lastEnd - 1;
 }
 
 function parseDeclaration(scanner: RoleScanner, into: Declarations): true {

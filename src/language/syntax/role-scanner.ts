@@ -19,6 +19,8 @@ export interface Block {
 /** Reads a role file word by word. It can't be tokenized ahead, because only the parser knows which braces hold restriction text. */
 export class RoleScanner {
   offset = 0;
+  /** The offset after the last word, name or block that was taken. */
+  lastEnd = 0;
 
   constructor(private readonly file: SourceFile) {}
 
@@ -39,7 +41,7 @@ export class RoleScanner {
   accept(word: string): boolean {
     const next = this.peek();
     if (foldName(next) !== word) return false;
-    this.offset += next.length;
+    this.lastEnd = this.offset += next.length;
     return true;
   }
 
@@ -70,7 +72,7 @@ export class RoleScanner {
   name(description: string): Name {
     const { place } = this;
     const text = nameAt(this.file.text, place.offset) || this.fail(description);
-    this.offset += text.length;
+    this.lastEnd = this.offset += text.length;
     return { text, place };
   }
 
@@ -105,7 +107,7 @@ export class RoleScanner {
     for (let at = from; at < text.length; ) {
       if (text[at] === '}') {
         keep(at);
-        this.offset = at + 1;
+        this.lastEnd = this.offset = at + 1;
         return { text: new MappedText(pieces, { file, offset: at }), place };
       }
       if (text.startsWith('//', at)) {

@@ -24,13 +24,21 @@ function hintFor(token: Token): string {
 }
 
 export class TokenStream {
-  private position = 0;
+  position = 0;
   private depth = 0;
 
   constructor(
     private readonly tokens: readonly Token[],
     private readonly end: Token,
+    /** Gets the tokens of each expression, for an explanation. */
+    private readonly spans?: Map<object, readonly Token[]>,
   ) {}
+
+  /** Notes that the node was written from `start` up to here. */
+  spanning<T extends object>(start: number, node: T): T {
+    if (this.spans?.has(node) === false) this.spans.set(node, this.tokens.slice(start, this.position));
+    return node;
+  }
 
   peek(ahead = 0): Token {
     return this.tokens[this.position + ahead] ?? this.end;

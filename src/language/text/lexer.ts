@@ -85,3 +85,9 @@ export function tokenize(source: MappedText): Token[] {
 }
 
 export const endToken = (source: MappedText) => new Token('end', '', source, source.text.length, source.text.length);
+
+/** Tokens as they were written, on one line. */
+export const writtenText = (tokens: readonly Token[]) =>
+  tokens
+    .map((token, index) => (token.offset > (tokens[index - 1]?.end ?? token.offset) ? ' ' : '') + token.written)
+    .join('');

@@ -1,0 +1,43 @@
+import { rulesIn } from '../../language/roles.js';
+import { cellsOf, type Field, partsOf, qualifiedName, targetsOf } from '../../model/model.js';
+import { Policy, ruledTable } from '../../policy/policy.js';
+import type { Project } from '../../project/load-project.js';
+import { quoted } from '../../source/names.js';
+import { type Advice, plainRules } from './advice.js';
+
+export function* placeholders({ rules, model }: Project): Iterable<Advice> {
+  for (const role of rules.roles.values()) {
+    const policy = Policy.unevaluated({ roles: [role], mandatory: rules.mandatory, audience: 'api' });
+    for (const table of role.rules.keys()) {
+      const [rule] = plainRules(role, table, 'read');
+      if (!rule || policy.visible(table) === false) continue;
+      const dangles = (field: Field) =>
+        (field.kind === 'reference' || field.kind === 'composite') &&
+        field !== field.table.owner &&
+        policy.readable(field) !== false &&
+        targetsOf(field).some(
+          (target) =>
+            policy.visible(ruledTable(target)) !== true && !rule.restriction?.dependencies.readables.has(target),
+        );
+      const fields = [table, ...partsOf(table, model)].flatMap(cellsOf).filter(dangles);
+      if (fields.length === 0) continue;
+      yield {
+        place: rule.place,
+        message: `"${role.name}" may not see every row behind ${quoted(fields.map(qualifiedName))}, and will get placeholders there. To hide such rows too, add READABLE(${fields[0]?.name}).`,
+      };
+    }
+  }
+}
+
+export function* writesWithoutRead({ rules }: Project): Iterable<Advice> {
+  for (const role of rules.roles.values()) {
+    for (const { right, table, place, internal } of rulesIn(role)) {
+      if (right === 'read' || plainRules(role, table, 'read').some((read) => internal || !read.internal)) continue;
+      const effect = right === 'insert' ? 'the new row comes back as a placeholder' : 'it finds no row to change';
+      yield {
+        place,
+        message: `"${role.name}" may ${right} "${table.name}" but not read it. Without another role, ${effect}.`,
+      };
+    }
+  }
+}

@@ -1,0 +1,54 @@
+import { type Column, isColumnField, isKeyField, sharesStorage, storedColumns, type Table } from '../../model/model.js';
+import type { Project } from '../../project/load-project.js';
+
+const property = (name: string) => (/^[A-Za-z_]\w*$/.test(name) ? name : JSON.stringify(name));
+const union = (...types: (string | false)[]) =>
+  [...new Set(types.filter(Boolean).flatMap((type) => String(type).split(' | ')))].join(' | ');
+
+function columnType(column: Column, table: Table, { database }: Project): string {
+  const { type, nullable } = column;
+  const fields = table.fields.filter(isColumnField).filter((field) => field.column.name === column.name);
+  const own = type.enum
+    ? union(...type.enum.values.values.map((value) => `'${value}'`))
+    : database.dialect.driverType(type);
+  const given = {
+    boolean: 'boolean',
+    date: 'string',
+    datetime: 'Date | string',
+    integer: 'number | string',
+    decimal: 'number | string',
+  };
+  const written = union(given[type.domain as keyof typeof given] ?? own, nullable && 'null');
+  const isOptional =
+    nullable ||
+    column.isCounter ||
+    column.defaultSql !== undefined ||
+    fields.some((field) => field.generated || field.default);
+  // A role can hide any cell but the key, and a hidden cell is NULL.
+  const read = union(own, !fields.some(isKeyField) && 'null');
+  return `ColumnType<${read}, ${table.isView ? 'never, never' : `${union(written, isOptional && 'undefined')}, ${written}`}>`;
+}
+
+/** The `Tables` of `context.db`: the database's own names, and the values as its driver gives them. */
+export function kyselyTypes(project: Project): string {
+  const { tables } = project.model;
+  const distinct = tables.filter((table) => tables.find((other) => sharesStorage(other, table)) === table);
+  const members = distinct.flatMap((table) => [
+    `  ${property([table.sqlSchema, table.sqlName].filter(Boolean).join('.'))}: {`,
+    ...[...storedColumns(table).values()].map(
+      (column) => `    ${property(column.name)}: ${columnType(column, table, project)};`,
+    ),
+    '  };',
+  ]);
+  return [
+    HEADER,
+    "import type { ColumnType } from 'kysely';",
+    '',
+    'export interface Tables {',
+    ...members,
+    '}',
+    '',
+  ].join('\n');
+}
+
+export const HEADER = '// Written by `rowgate types`. Run it again after a change to the schema.';
