@@ -38,8 +38,8 @@ async function start(args: readonly string[], database: string): Promise<Server>
   return { url, pid: Number(child.pid), stop: () => (child.kill() ? ended : Promise.resolve()) };
 }
 
-export const startRowgate = (database: string, dir = here('project')) =>
-  start([here('../dist/cli/main.js'), 'serve', '--dir', dir, '--port', '0'], database);
+export const startRowgate = (database: string, dir = here('project'), flags: readonly string[] = []) =>
+  start([...flags, here('../dist/cli/main.js'), 'serve', '--dir', dir, '--port', '0'], database);
 /** `rowgate serve` sets this itself. */
 const V8_TUNING = '--no-allocation-site-pretenuring';
 

@@ -32,7 +32,8 @@ export interface CompiledStatement<Result> {
 type Entry = CompiledStatement<unknown> & { readonly choices: Choices; uses: number };
 
 const CACHED_SHAPES = 2000;
-const CACHED_CHARACTERS = 2_000_000;
+/** With its reader, a statement takes about fifty times the size of its text. */
+const CACHED_CHARACTERS = 500_000;
 const OUTCOMES_PER_SHAPE = 16;
 const USES_BEFORE_PREPARING = 3;
 

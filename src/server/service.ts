@@ -9,7 +9,7 @@ import { type Problem, Problems, ProjectError } from '../source/problems.js';
 import { Authenticator } from './tokens.js';
 
 /** Bounded by the length of the texts, since a parsed one takes about a hundred times its size. */
-const CACHED_QUERY_CHARACTERS = 200_000;
+const CACHED_QUERY_CHARACTERS = 100_000;
 
 export const queryCache = <T extends object>() =>
   new LRUCache<string, T>({

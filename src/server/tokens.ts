@@ -6,7 +6,7 @@ import { type Claims, readClaim, roleNamesIn } from '../policy/claims.js';
 import { type Auth, type TokenKeys, tokenKeysOf } from './token-keys.js';
 
 const DEFAULT_ROLES_CLAIM = 'roles';
-const CACHED_CHARACTERS = 2_000_000;
+const CACHED_CHARACTERS = 1_000_000;
 
 /** A verified token is checked again after this long, so that a withdrawn key stops working. */
 const RECHECK_MS = 60_000;
