@@ -6,6 +6,8 @@ import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { SignJWT } from 'jose';
 import { createGateway } from 'rowgate';
+import { openProject } from '../src/project/open-project.js';
+import { startStudio } from '../src/studio/start-studio.js';
 import { createIfMissing } from './database.js';
 import { users } from './users.js';
 
@@ -30,3 +32,8 @@ for (const { sub, role, name, sees } of users) {
     .sign(Buffer.from(secret));
   console.log(`\n${name}: ${sees}\n${url}#${new URLSearchParams({ user: name, token })}`);
 }
+
+const presets = users.map(({ name, sub, role }) => ({ name, sub, roles: [role], claims: {} }));
+const assets = new URL('../dist/studio/assets/', import.meta.url);
+const studio = await startStudio(await openProject({ dir, database: `sqlite:${path}` }), { port: 0, presets, assets });
+console.log(`\nStudio: the data as any of them sees it, and why\n${studio.link}`);

@@ -11,6 +11,7 @@ import { CommandError, withExample } from './options.js';
 import { EXIT_FAILED, EXIT_MISUSED } from './output.js';
 import { schemaCommand } from './schema.js';
 import { serveCommand } from './serve.js';
+import { studioCommand } from './studio.js';
 import { testCommand } from './test.js';
 import { tokenCommand } from './token.js';
 import { typesCommand } from './types.js';
@@ -27,6 +28,7 @@ const commands = [
   tokenCommand,
   explainCommand,
   testCommand,
+  studioCommand,
   schemaCommand,
   typesCommand,
 ];

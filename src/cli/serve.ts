@@ -34,8 +34,8 @@ async function serve({ dir, host, port, watch }: ServeOptions): Promise<void> {
   // Rows live across a few statements, so V8 takes them for long-lived. Collecting them then costs a fifth of the time.
   setFlagsFromString('--no-allocation-site-pretenuring');
   // By default the heap grows to four times what is in use.
-setFlagsFromString('--heap-growing-percent=30');
-const opened = await openProject({ dir }, checkAuth);
+  setFlagsFromString('--heap-growing-percent=30');
+  const opened = await openProject({ dir }, checkAuth);
   printWarnings(opened.warnings);
   const service = new Service(opened);
   const gateway = gatewayFor(service);

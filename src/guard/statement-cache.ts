@@ -84,7 +84,7 @@ export class StatementCache {
     );
     if (!entry) {
       const choices: Choices = new Map();
-      const scope = this.newScope(holder, parameters, choices);
+      const scope = new StatementScope(this.database.dialect, this.policyFor(holder, parameters, choices));
       const { sql, read } = request.build(scope);
       const compiled = scope.compile(sql);
       entry = {
@@ -101,7 +101,8 @@ export class StatementCache {
     return entry as CompiledStatement<Result>;
   }
 
-  private newScope(holder: Holder, parameters: ParameterValues, choices: Choices): StatementScope {
+  /** `choices` gets the outcome of each `#If` that the policy meets. */
+  policyFor(holder: Holder, parameters: ParameterValues, choices: Choices = new Map()): Policy {
     const conditionOf = (variants: Variants<BoundRestriction>): Condition => {
       const outcome = choose(variants, parameters);
       if (!variants.fixed) choices.set(variants, keyOf(outcome));
@@ -113,6 +114,6 @@ export class StatementCache {
       }
       return conditionOfRestriction(restriction);
     };
-    return new StatementScope(this.database.dialect, new Policy(holder, conditionOf, this.onRule));
+    return new Policy(holder, conditionOf, this.onRule);
   }
 }

@@ -44,6 +44,8 @@ function loadRole(declaration: RoleDeclaration, shared: RuleContext): Role {
   return {
     name: name.text,
     place: name.place,
+    end: declaration.end,
+    templates,
     mandatory,
     rights,
     rules: loadRules(declaration, { ...shared, templates }),

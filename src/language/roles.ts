@@ -5,6 +5,7 @@ import type { ParameterSignature } from './binding/scope.js';
 import type { BoundQuery, BoundRestriction } from './bound.js';
 import type { Right } from './rights.js';
 import type { RuleDeclaration } from './syntax/role-file.js';
+import type { Template } from './text/templates.js';
 import type { Variants } from './variants.js';
 
 export interface Rule {
@@ -23,7 +24,11 @@ export interface Rule {
 export interface Role {
   readonly name: string;
   readonly place: Place;
+  /** The offset of its closing brace. */
+  readonly end: number;
   readonly mandatory: boolean;
+  /** Those that it may call: its own, and then the shared ones. */
+  readonly templates: readonly Template[];
   readonly rules: ReadonlyMap<Table, readonly Rule[]>;
   readonly rights: NameIndex<true>;
 }

@@ -1,7 +1,7 @@
 import type { SourceFile } from './place.js';
 import { SourceError } from './problems.js';
 
-function encodingOf(bytes: Uint8Array): string {
+export function encodingOf(bytes: Uint8Array): string {
   const [first, second, third, fourth] = bytes;
   if ((first === 0xff && second === 0xfe && third === 0 && fourth === 0) || (first === 0 && second === 0))
     return 'utf-32';

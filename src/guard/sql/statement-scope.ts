@@ -21,8 +21,19 @@ export class StatementScope {
 
   constructor(
     readonly dialect: Dialect,
-    readonly policy: Policy,
+    public policy: Policy,
   ) {}
+
+  /** Compiles under another policy, to compare the two in one statement. */
+  under<T>(policy: Policy, compile: () => T): T {
+    const own = this.policy;
+    this.policy = policy;
+    try {
+      return compile();
+    } finally {
+      this.policy = own;
+    }
+  }
 
   compile(statement: Sql | SelectQueryNode): CompiledQuery {
     const node = 'kind' in statement ? statement : statement.toOperationNode();

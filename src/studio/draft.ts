@@ -1,0 +1,137 @@
+import { type Difference, differenceCount, differenceSample } from '../guard/reading/difference.js';
+import { type Caller, Session } from '../guard/session.js';
+import { loadRoles } from '../language/load-roles.js';
+import { type AccessRules, everyRole, type Rule } from '../language/roles.js';
+import { RoleScanner } from '../language/syntax/role-scanner.js';
+import { checkRunnable } from '../project/check-runnable.js';
+import { readSources } from '../project/files.js';
+import type { Project } from '../project/load-project.js';
+import { describePlace, type Place } from '../source/place.js';
+import { Problems } from '../source/problems.js';
+import { restrictionReport } from '../tools/explain/restrictions.js';
+import { UsageError } from '../tools/sandbox.js';
+import { namesOf, readerFor } from './browse.js';
+import { editFor, spliced, type Target } from './rule-edit.js';
+
+const SAMPLE_SIZE = 10;
+
+export interface DraftProblem {
+  readonly severity: 'error' | 'warning';
+  readonly message: string;
+  /** In the condition's text. */
+  readonly offset: number;
+}
+
+/** A brace or an open string would carry the text out of its own rule. */
+function escapeIn(condition: string): DraftProblem | undefined {
+  const scanner = new RoleScanner({ name: '', text: `{${condition}\n}` });
+  const problems = new Problems();
+  problems.attempt(() => scanner.block());
+  const [{ message = 'A condition can\'t hold "}" outside a string.', place = { offset: scanner.offset - 1 } } = {}] =
+    problems.all;
+  return scanner.offset === condition.length + 3
+    ? undefined
+    : { severity: 'error', message, offset: Math.max(place.offset - 1, 0) };
+}
+
+const outermost = (place: Place): Place => (place.calledFrom ? outermost(place.calledFrom) : place);
+
+/** The project's roles with one rule changed, loaded as they would be once saved. */
+export class Draft {
+  private constructor(
+    private readonly project: Project,
+    private readonly target: Target,
+    readonly edit: ReturnType<typeof editFor>,
+    readonly problems: readonly DraftProblem[],
+    private readonly loaded?: AccessRules,
+  ) {}
+
+  static async of(project: Project, rolesFolder: string, target: Target, condition: string): Promise<Draft> {
+    const edit = editFor(target, condition);
+    const escaping = escapeIn(condition);
+    if (escaping) return new Draft(project, target, edit, [escaping]);
+
+    const problems = new Problems();
+    const changed = { name: edit.file.name, text: spliced(edit.file.text, edit.splices) };
+    const files = (readSources(rolesFolder, '.role', problems) ?? []).map((file) =>
+      file.name === changed.name ? changed : file,
+    );
+    const rules = loadRoles(files, project.model, problems) as AccessRules;
+    if (problems.failures === 0) await checkRunnable(rules, project.database, problems);
+
+    const reported = problems.all.flatMap(({ severity, message, place }) => {
+      const call = place && outermost(place);
+      const offset = call?.file === changed ? edit.offsetInCondition(call.offset) : undefined;
+      const elsewhere = place && (place !== call || offset === undefined) ? ` (${describePlace(place)})` : '';
+      return offset === undefined && severity === 'warning'
+        ? []
+        : [{ severity, message: message + elsewhere, offset: offset ?? 0 }];
+    });
+    return new Draft(project, target, edit, reported, problems.failures === 0 ? rules : undefined);
+  }
+
+  get isValid(): boolean {
+    return this.loaded !== undefined;
+  }
+
+  /** The text as the user's session would read it. */
+  async expandedFor(user: Caller) {
+    return restrictionReport(await Session.open(this.changedProject(), user), this.changedRule());
+  }
+
+  /** The rows, or for a field rule the cells, that the user would gain and lose. */
+  async impactOn(user: Caller) {
+    const { project, target } = this;
+    const [session, changed] = [await Session.open(project, user), await Session.open(this.changedProject(), user)];
+    const { fields = [], right } = this.changedRule();
+    const operator = await readerFor(project, undefined);
+    const otherPolicy = () => project.statements.policyFor(changed.holder('api'), session.parameters);
+    const side = async (difference: Difference) => {
+      const count = await session.run(differenceCount(difference), 'api');
+      const keys =
+        count > 0 ? (await session.run(differenceSample(difference, SAMPLE_SIZE), 'api')).map(({ key }) => key) : [];
+      const names = await namesOf(operator, difference.table, keys);
+      return { count, rows: keys.map((key, index) => ({ key: key.map(String), name: names[index] })) };
+    };
+    const types = [];
+    for (const table of new Set(fields.length > 0 ? fields.map((field) => field.table) : [target.table])) {
+      const about = { table, right, fields: fields.filter((field) => field.table === table), otherPolicy };
+      const [gained, lost] = await Promise.all([
+        side({ ...about, direction: 'gained' }),
+        side({ ...about, direction: 'lost' }),
+      ]);
+      types.push({ type: table.name, gained, lost });
+    }
+    return { holdsRole: target.role.mandatory || session.roles.includes(target.role.name), types };
+  }
+
+  /** Among the role's rules for the type. It throws where the draft has errors. */
+  changedIndex(): number {
+    return this.changedRules().indexOf(this.changedRule());
+  }
+
+  private changedProject(): Project {
+    if (!this.loaded) throw new UsageError(this.problems.map(({ message }) => message).join(' '));
+    return { ...this.project, rules: this.loaded, statements: this.project.statements.fresh() };
+  }
+
+  private changedRules(): readonly Rule[] {
+    const { role, table } = this.target;
+    return (
+      everyRole(this.changedProject().rules)
+        .find(({ name }) => name === role.name)
+        ?.rules.get(table) ?? []
+    );
+  }
+
+  /** By its place, since splitting a shared rule changes the order. */
+  private changedRule(): Rule {
+    const { right, fields } = this.target;
+    const alike = this.changedRules().filter(
+      (rule) => rule.right === right && String(rule.declaration.fields?.map(({ text }) => text)) === String(fields),
+    );
+    const holdsText = ({ declaration: { block } }: Rule) =>
+      block && this.edit.offsetInCondition(block.text.end.offset) !== undefined;
+    return (alike.find(holdsText) ?? alike.find(({ restriction }) => !restriction)) as Rule;
+  }
+}
