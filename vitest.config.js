@@ -2,7 +2,7 @@ import { createRequire } from 'node:module';
 import { defineConfig } from 'vitest/config';
 
 /** They need more than Node, and each has a script of its own. */
-const APART = ['package', 'studio'];
+const APART = ['cluster', 'package', 'studio'];
 
 const project = (name, folder, more) => ({
   // Vite would take graphql's ES build, while the libraries load the CommonJS one, and the two don't mix.

@@ -17,7 +17,9 @@ createIfMissing(path);
 
 // New at each start, so the links below are the only way in.
 const secret = randomBytes(32).toString('base64url');
-const server = createServer(await createGateway({ dir, database: `sqlite:${path}`, auth: { secret } }));
+const server = createServer(
+  await createGateway({ dir, database: `sqlite:${path}`, auth: { secret }, logLevel: 'warn', audit: false }),
+);
 const listen = (port: number) => once(server.listen(port, '127.0.0.1'), 'listening');
 await listen(Number(process.env.PORT ?? 4000)).catch(() => listen(0));
 const url = `http://127.0.0.1:${(server.address() as AddressInfo).port}/graphql`;
@@ -35,5 +37,8 @@ for (const { sub, role, name, sees } of users) {
 
 const presets = users.map(({ name, sub, role }) => ({ name, sub, roles: [role], claims: {} }));
 const assets = new URL('../dist/studio/assets/', import.meta.url);
-const studio = await startStudio(await openProject({ dir, database: `sqlite:${path}` }), { port: 0, presets, assets });
+const studio = await startStudio(
+  await openProject({ dir, database: `sqlite:${path}`, logLevel: 'warn', audit: false }),
+  { port: 0, presets, assets },
+);
 console.log(`\nStudio: the data as any of them sees it, and why\n${studio.link}`);

@@ -14,12 +14,20 @@ export type ErrorCode =
 
 /** An error that the caller may see. Its message never holds SQL, a driver's text or a stored value. */
 export class RowgateError extends GraphQLError {
+  /** For the audit stream alone. */
+  unshown: { readonly right?: string; readonly keys?: readonly (readonly unknown[])[] } = {};
+
   constructor(
     readonly code: ErrorCode,
     message: string,
     details: Record<string, unknown> = {},
   ) {
     super(message, { extensions: { code, ...details } });
+  }
+
+  about(unshown: RowgateError['unshown']): this {
+    this.unshown = unshown;
+    return this;
   }
 }
 

@@ -11,8 +11,10 @@ import {
   locatedError,
   type OperationDefinitionNode,
 } from 'graphql';
+import type { Connection } from '../database/connection.js';
 import { DatabaseFailure } from '../database/failures.js';
 import { RowgateError } from '../errors.js';
+import { audit, auditDenial } from '../guard/audit.js';
 import type { Mode } from '../guard/reading/row-set.js';
 import { type Caller, type GuardSetup, Session, type Visit } from '../guard/session.js';
 import { transact } from '../guard/writing/transact.js';
@@ -47,12 +49,17 @@ function modeOf(
   return mode;
 }
 
+/** A field that needs a named right fails once for each row. */
+const DENIALS_AUDITED = 100;
+
 const failsWholeRequest = (error: GraphQLError) => error.extensions.code === 'SESSION_PARAMETER_NOT_SET';
 
 /** Who sent an operation, and whether they asked for a privileged session. */
 export interface Requester extends Visit {
   readonly caller: Caller;
   readonly wantsPrivilege: boolean;
+  /** Where the operation runs, if it is a query. */
+  readonly queryConnection: Connection;
 }
 
 function audienceOf(session: Session, { wantsPrivilege }: Requester): Audience {
@@ -61,7 +68,7 @@ function audienceOf(session: Session, { wantsPrivilege }: Requester): Audience {
     throw new RowgateError('ACCESS_DENIED', `A privileged session needs the "${ADMINISTRATION}" right.`, {
       right: ADMINISTRATION,
     });
-  session.setup.logger.info({ subject: session.claims.sub, roles: session.roles }, 'Privileged session');
+  audit(session, { event: 'privilege', privilege: 'session' });
   return 'privileged';
 }
 
@@ -115,36 +122,48 @@ export async function runOperation(
   }
 }
 
+/** Opens the caller's session for one operation, and audits the denials in its result. */
+async function attend<Answer extends string | ExecutionResult>(
+  requester: Requester,
+  setup: ApiSetup,
+  connection: Connection,
+  run: (session: Session, audience: Audience) => Promise<Answer>,
+): Promise<Answer | ExecutionResult> {
+  let session: Session | undefined;
+  let answer: Answer | ExecutionResult;
+  try {
+    session = await Session.open(setup, requester.caller, requester, connection);
+    answer = await run(session, audienceOf(session, requester));
+  } catch (error) {
+    answer = refused(error);
+  }
+  if (session && typeof answer !== 'string')
+    for (const error of answer.errors?.slice(0, DENIALS_AUDITED) ?? []) auditDenial(session, error);
+  return answer;
+}
+
 /** Runs a valid operation as one caller. */
 export function executeAs(requester: Requester, setup: ApiSetup, args: ExecutionArgs): Promise<ExecutionResult> {
-  return Session.open(setup, requester.caller, requester)
-    .then((session) => runOperation(session, audienceOf(session, requester), setup, args))
-    .catch(refused);
+  const isQuery = getOperationAST(args.document, args.operationName)?.operation === 'query';
+  return attend(requester, setup, isQuery ? requester.queryConnection : setup.database, (session, audience) =>
+    runOperation(session, audience, setup, args),
+  );
 }
 
 /** Gives the answer as JSON text, or a result where it has errors. */
-export async function executeDirectly(
+export function executeDirectly(
   requester: Requester,
   setup: ApiSetup,
   direct: DirectQuery,
   variableValues: Arguments,
 ): Promise<string | ExecutionResult> {
-  try {
+  return attend(requester, setup, requester.queryConnection, async (session, audience) => {
     const { document, definition } = direct;
-    const mode = modeOf(definition, variableValues, setup);
-    const session = await Session.open(setup, requester.caller, requester);
-    const operation = new Operation(session, audienceOf(session, requester), mode, {});
+    const operation = new Operation(session, audience, modeOf(definition, variableValues, setup), {});
     const answer = await direct.answer(operation, variableValues);
     return (
       answer ??
-      (await query(operation, {
-        schema: setup.schema,
-        document,
-        variableValues,
-        operationName: definition.name?.value,
-      }))
+      query(operation, { schema: setup.schema, document, variableValues, operationName: definition.name?.value })
     );
-  } catch (error) {
-    return refused(error);
-  }
+  });
 }

@@ -8,7 +8,7 @@ import { counted, EXIT_FAILED, printJson, printLines } from './output.js';
 
 async function problemsIn(dir: string): Promise<readonly Problem[]> {
   try {
-    const { project, warnings } = await openProject({ dir }, checkKeys);
+    const { project, warnings } = await openProject({ dir, audit: false }, checkKeys);
     return [...warnings, ...(await adviceOn(project).finally(() => project.database.close()))];
   } catch (error) {
     if (error instanceof ProjectError) return error.problems;

@@ -7,8 +7,8 @@ export class CommandError extends Error {}
 
 export const dirOption = () => new Option('--dir <dir>', "the project's folder").default('.');
 
-export const portOption = (port: number) =>
-  new Option('--port <port>', '0 picks a free one').default(port).argParser((text) => {
+export const portOption = (port: number | undefined, flags = '--port <port>', description = '0 picks a free one') =>
+  new Option(flags, description).default(port).argParser((text) => {
     if (!/^\d{1,5}$/.test(text) || Number(text) > 65535)
       throw new InvalidArgumentError('Expected a number from 0 to 65535.');
     return Number(text);

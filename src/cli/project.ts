@@ -5,7 +5,7 @@ export async function withProject<T>(
   dir: string,
   use: (project: Project, opened: OpenProject) => T | Promise<T>,
 ): Promise<T> {
-  const opened = await openProject({ dir });
+  const opened = await openProject({ dir, audit: false });
   try {
     return await use(opened.project, opened);
   } finally {

@@ -3,17 +3,20 @@ import { Command } from 'commander';
 import { messageOf } from '../errors.js';
 import { openProject } from '../project/open-project.js';
 import { watchProject } from '../project/watch.js';
+import { drain } from '../server/drain.js';
 import { gatewayFor } from '../server/gateway.js';
 import { listen } from '../server/listen.js';
 import { Service } from '../server/service.js';
 import { checkAuth } from '../server/token-keys.js';
 import { formatProblem, type Problem } from '../source/problems.js';
 import { CommandError, dirOption, portOption, withExample } from './options.js';
+import { EXIT_FAILED } from './output.js';
 
 interface ServeOptions {
   readonly dir: string;
   readonly host: string;
   readonly port: number;
+  readonly metricsPort?: number;
   readonly watch?: boolean;
 }
 
@@ -30,17 +33,24 @@ async function reload(service: Service): Promise<void> {
   }
 }
 
-async function serve({ dir, host, port, watch }: ServeOptions): Promise<void> {
+async function serve({ dir, host, port, metricsPort, watch }: ServeOptions): Promise<void> {
   // Rows live across a few statements, so V8 takes them for long-lived. Collecting them then costs a fifth of the time.
   setFlagsFromString('--no-allocation-site-pretenuring');
   // By default the heap grows to four times what is in use.
   setFlagsFromString('--heap-growing-percent=30');
-  const opened = await openProject({ dir }, checkAuth);
+  const opened = await openProject(
+    { dir, metrics: metricsPort === undefined ? undefined : { port: metricsPort } },
+    checkAuth,
+  );
   printWarnings(opened.warnings);
-  const service = new Service(opened);
+  const service = await Service.start(opened);
   const gateway = gatewayFor(service);
   try {
-    const { origin } = await listen(gateway, host, port);
+    const { server, origin } = await listen(gateway, host, port);
+    // The team's code may hold connections of its own, which would keep the process alive.
+    const stop = async () =>
+      service.isDraining || process.exit((await drain(server, service, () => gateway.dispose())) ? 0 : EXIT_FAILED);
+    process.on('SIGTERM', stop).once('SIGINT', stop);
     process.on('SIGHUP', () => reload(service));
     if (watch) await watchProject(dir, () => reload(service));
     console.log(`Rowgate is serving ${origin}/graphql`);
@@ -58,5 +68,6 @@ export const serveCommand = withExample(
   .addOption(dirOption())
   .option('--host <host>', 'the address to listen on', '127.0.0.1')
   .addOption(portOption(4000))
+  .addOption(portOption(undefined, '--metrics-port <port>', 'serve Prometheus metrics there'))
   .option('--watch', 'reload the schema and the roles when they change, as SIGHUP does')
   .action(serve);

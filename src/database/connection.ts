@@ -1,6 +1,7 @@
 import type { QueryResult } from 'kysely';
 import type { Dialect } from './dialect.js';
 import { asFailure, DatabaseFailure } from './failures.js';
+import { observedPool, type PoolObserver } from './observed-pool.js';
 import type { Link, Pool, ResultRow, SqlCall } from './pool.js';
 import { Turns } from './turns.js';
 
@@ -8,6 +9,8 @@ import { Turns } from './turns.js';
 export interface Connection {
   readonly dialect: Dialect;
   readonly isTransaction: boolean;
+  /** Set where statements may run on a replica. */
+  readonly primary?: Connection;
   query(call: SqlCall): Promise<QueryResult<ResultRow>>;
   /** Inside a transaction this sets a savepoint, and the outer one waits until the inner one ends. */
   begin(): Promise<Transaction>;
@@ -58,23 +61,18 @@ export class Database implements Connection {
     return new Transaction(this, link, undefined).start();
   }
 
-  /** The same connections, with each statement reported. A function that `observe` returns is called when it ends. */
-  observedBy(observe: (call: SqlCall) => unknown): Database {
-    const { pool } = this;
-    const observing = (link: Link): Link => ({
-      query(call) {
-        const onEnd = observe(call);
-        return typeof onEnd === 'function' ? link.query(call).finally(() => onEnd()) : link.query(call);
-      },
-      release: (isBroken) => link.release(isBroken),
-    });
-    return new Database({ ...pool, acquire: () => pool.acquire().then(observing) }, this.dialect, this.patienceMs);
+  /** The same connections, with their use reported. */
+  observedBy(observer: PoolObserver): Database {
+    return new Database(observedPool(this.pool, observer), this.dialect, this.patienceMs);
   }
 
   close(): Promise<void> {
     return this.pool.close();
   }
 }
+
+/** `unknown` where the connection broke during the commit. */
+type CommitListener = (outcome: 'committed' | 'unknown') => void;
 
 export class Transaction implements Connection {
   readonly isTransaction = true;
@@ -87,6 +85,7 @@ export class Transaction implements Connection {
   private leave: string | undefined;
   /** PostgreSQL turns a commit after a failed statement into a silent rollback. Here it is an error, on every database. */
   private failure: unknown;
+  private readonly commitListeners: CommitListener[] = [];
 
   constructor(
     private readonly database: Database,
@@ -136,9 +135,20 @@ export class Transaction implements Connection {
       throw new DatabaseFailure('unavailable', new Error('Timed out at the turnstile.'));
   }
 
+  /** Waits for the outermost transaction, and is never called for one that is rolled back. */
+  afterCommit(listener: CommitListener): void {
+    this.commitListeners.push(listener);
+  }
+
   async commit(): Promise<void> {
-    await this.query({ text: this.outer ? `release savepoint ${this.savepoint}` : 'commit', values: [] });
+    const { outer, commitListeners } = this;
+    const wasSound = !this.hasEnded && !this.failure;
+    await this.query({ text: outer ? `release savepoint ${this.savepoint}` : 'commit', values: [] }).catch((error) => {
+      if (!outer && wasSound && isLost(error)) for (const listener of commitListeners) listener('unknown');
+      throw error;
+    });
     this.finish(undefined);
+    for (const listener of commitListeners) outer ? outer.afterCommit(listener) : listener('committed');
   }
 
   /** Does nothing once the transaction has ended, and never throws. */

@@ -26,6 +26,8 @@ function kindOf(source: string | AnyKysely): Dialect['name'] {
 
 function poolAt(url: string, dir: string, settings: PoolSettings): Promise<Pool> {
   const kind = kindOf(url);
+  // The URL's would silently win.
+  if (settings.tls && /[?&]ssl/.test(url)) throw new Error('both its URL and "pool.tls" say how to use TLS');
   if (kind === 'sqlite') return sqlitePool(resolve(dir, url.replace(/^sqlite:(\/\/)?/, '')), settings);
   return kind === 'postgres' ? postgresPool(url, settings) : mysqlPool(url, settings);
 }

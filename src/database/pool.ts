@@ -27,6 +27,12 @@ export interface PoolSettings {
   readonly waitMs: number;
   readonly statementMs: number;
   readonly preparedStatements: boolean;
+  readonly tls?: {
+    readonly ca?: string;
+    readonly cert?: string;
+    readonly key?: string;
+    readonly rejectUnauthorized?: boolean;
+  };
 }
 
 /** The server's own timeout should fire first. The client's, this much later, is for a server that has gone silent. */

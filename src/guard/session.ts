@@ -14,6 +14,7 @@ import type { Claims } from '../policy/claims.js';
 import type { Audience, Holder } from '../policy/policy.js';
 import { ParameterNotSet, SessionParameters } from '../policy/session-parameters.js';
 import { foldName } from '../source/names.js';
+import type { AuditEvent } from './audit.js';
 import { sessionQueryRequest } from './session-queries.js';
 import type { StatementRequest } from './statement.js';
 import type { StatementCache } from './statement-cache.js';
@@ -29,11 +30,11 @@ export interface WriteCheck {
   readonly table: Table;
   readonly right: WriteRight;
   readonly keys: readonly Tuple[];
-  readonly isPassed: boolean;
 }
 
 /** What a session knows of the request that it serves. */
 export interface Visit {
+  readonly requestId?: string;
   /** Whether the caller has gone, so that nobody waits for the answer. */
   isAbandoned?(): boolean;
   /** Awaited while the rows are still as the check saw them. */
@@ -59,6 +60,7 @@ export interface GuardSetup {
   readonly statements: StatementCache;
   readonly sessionHook?: SessionHook;
   readonly logger: Logger;
+  audit(event: AuditEvent): void;
 }
 
 export const entryNamed = <T>(entries: Readonly<Record<string, T>> | undefined, name: string) =>
@@ -124,10 +126,14 @@ export class Session {
     });
   }
 
-  async run<Result>(request: StatementRequest<Result>, audience: Audience): Promise<Result> {
+  async run<Result>(
+    request: StatementRequest<Result>,
+    audience: Audience,
+    connection = this.connection,
+  ): Promise<Result> {
     const { statement, values } = await this.prepare(request, audience);
     if (this.visit.isAbandoned?.()) throw new RowgateError('UNAVAILABLE', 'The caller has disconnected.');
-    const result = await this.connection.query({ text: statement.text, name: statement.name, values });
+    const result = await connection.query({ text: statement.text, name: statement.name, values });
     return statement.read(result.rows);
   }
 
@@ -135,6 +141,11 @@ export class Session {
   async assignmentsQuery(): Promise<{ name: string; query: BoundQuery } | undefined> {
     const chosen = await this.parameters.settle(() => this.setup.rules.assignments?.choose(this.parameters));
     return chosen?.value && { name: `assignments ${chosen.key}`, query: chosen.value };
+  }
+
+  /** Who the caller is must never come from a replica, which may lag. */
+  private get primary(): Connection {
+    return this.connection.primary ?? this.connection;
   }
 
   /** Sorted, so that the order in a token changes nothing. */
@@ -151,6 +162,7 @@ export class Session {
     const rows = await this.run(
       sessionQueryRequest(assignments.name, assignments.query, { column: 0, among: [subject] }),
       'privileged',
+      this.primary,
     );
     // The database may match in any letter case, and a subject is only ever itself.
     return rows.flatMap(([holder, role]) => (holder === subject && typeof role === 'string' ? [role] : []));
@@ -160,7 +172,7 @@ export class Session {
     if (source.kind !== 'query') return this.callHook(name);
     const { key, value: query } = await this.parameters.settle(() => source.query.choose(this.parameters));
     if (!query) throw new ParameterNotSet(name, 'its query is not valid for this session');
-    const values = (await this.run(sessionQueryRequest(`&${name} ${key}`, query), 'privileged')).flat();
+    const values = (await this.run(sessionQueryRequest(`&${name} ${key}`, query), 'privileged', this.primary)).flat();
     if (isList) return values.filter((value) => value !== null);
     if (values.length > 1) throw new ParameterNotSet(name, 'its query gave several rows');
     return values[0];
@@ -168,7 +180,7 @@ export class Session {
 
   private async callHook(name: string): Promise<unknown> {
     const { sessionHook } = this.setup;
-    const input = { claims: this.claims, roles: this.roles, db: unrestrictedKysely(this.connection) };
+    const input = { claims: this.claims, roles: this.roles, db: unrestrictedKysely(this.primary) };
     if (typeof sessionHook !== 'function') return entryNamed(sessionHook, name)?.(input);
     this.hook.values ??= (async () => sessionHook(input))();
     return entryNamed(await this.hook.values, name);

@@ -53,6 +53,7 @@ const keyOf = (outcome: Outcome) => (outcome instanceof ParameterNotSet ? 'unset
 
 /** Compiled SQL by the request's shape, the caller's roles and the outcome of each `#If`. */
 export class StatementCache {
+  readonly tally = { hit: 0, miss: 0 };
   private readonly entries = new LRUCache<string, Entry[]>({
     max: CACHED_SHAPES,
     maxSize: CACHED_CHARACTERS,
@@ -82,6 +83,7 @@ export class StatementCache {
     let entry = entries.find(({ choices }) =>
       [...choices].every(([restriction, chosen]) => keyOf(choose(restriction, parameters)) === chosen),
     );
+    this.tally[entry ? 'hit' : 'miss']++;
     if (!entry) {
       const choices: Choices = new Map();
       const scope = new StatementScope(this.database.dialect, this.policyFor(holder, parameters, choices));

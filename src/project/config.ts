@@ -1,8 +1,10 @@
+import type { Plugin } from 'graphql-yoga';
 import { z } from 'zod';
 import type { AnyTables } from '../code/context.js';
 import type { Hooks, Resolvers } from '../code/server-code.js';
 import type { AnyKysely } from '../database/dialect.js';
 import { DATABASE_URL } from '../database/open-database.js';
+import type { AuditEvent } from '../guard/audit.js';
 import type { SessionHook } from '../guard/session.js';
 import { DEFAULT_LIMITS, type Limits } from '../limits.js';
 
@@ -42,7 +44,14 @@ const auth = z.strictObject({
   anonymousRole: text,
 });
 
-const pool = z.strictObject({ size: count, waitMs: count, preparedStatements: z.boolean() });
+/** `ca`, `cert` and `key` are PEM texts. */
+const tls = z.strictObject({ ca: text, cert: text, key: text, rejectUnauthorized: z.boolean() }).partial();
+const pool = z.strictObject({
+  size: count,
+  waitMs: count,
+  preparedStatements: z.boolean(),
+  tls: z.union([z.boolean(), tls]),
+});
 
 const limits = z.strictObject(
   Object.fromEntries(Object.keys(DEFAULT_LIMITS).map((name) => [name, count])) as Record<keyof Limits, typeof count>,
@@ -55,15 +64,28 @@ export const configSchema = z
     /** A URL, or the team's own Kysely. Also from `DATABASE_URL`. */
     database,
     pool: pool.partial(),
+    /** PostgreSQL streaming replicas, for queries. */
+    replicas: z.array(z.string().regex(/^postgres(ql)?:\/\//, 'Expected a "postgres://" URL')),
+    /** A replica that is further behind is left out. 5,000 by default. */
+    maxReplicaLagMs: count.min(100),
     /** The modes offered, the default first. */
     modes: z.tuple([mode], mode),
     auth: auth.partial(),
     limits: limits.partial(),
     /** The origins whose pages may call the gateway. None by default. */
     cors: z.strictObject({ origins: z.array(text).min(1), headers: z.array(text).optional() }),
-    /** `false` turns GraphiQL off. `examples` open as its tabs. */
+    introspection: z.boolean(),
+    /** On by default, unless NODE_ENV is `production`. `examples` open as its tabs. */
     graphiql: z.union([z.boolean(), z.strictObject({ examples: z.array(text) })]),
     logLevel: z.enum(['debug', 'info', 'warn', 'error', 'silent']),
+    /** Where the audit stream goes: the log by default, a file, a function, or nowhere. */
+    audit: z.union([z.boolean(), text, z.custom<(event: AuditEvent) => unknown>(isFunction)]),
+    /** Serves Prometheus metrics on a port of their own, on 127.0.0.1 unless `host` is given. */
+    metrics: z.strictObject({ port: z.int().min(0).max(65535), host: text.optional() }),
+    shutdown: z.strictObject({ delayMs: z.union([z.literal(0), count]), timeoutMs: count }).partial(),
+    /** They run after Rowgate's own. */
+    // biome-ignore lint/suspicious/noExplicitAny: each plugin has its own idea of the context.
+    plugins: z.array(z.custom<Plugin<any, any, any>>(isObject, 'Expected a Yoga plugin')),
     resolvers: z.record(z.string(), z.custom(isObject, 'Expected an object of resolvers')),
     hooks: z.record(z.string(), z.custom(isObject, 'Expected an object with "beforeWrite" or "afterWrite"')),
     session: z.custom<SessionHook>(

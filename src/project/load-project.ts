@@ -1,5 +1,4 @@
 import { join } from 'node:path';
-import type { Logger } from 'pino';
 import { bindResolvers } from '../api/bind-resolvers.js';
 import type { ApiSetup } from '../api/execute.js';
 import { buildServedSchema } from '../api/schema/served-schema.js';
@@ -37,7 +36,7 @@ function loadModel(settings: Settings, problems: Problems): Model | undefined {
 export async function loadProject(
   settings: Settings,
   database: Database | undefined,
-  logger: Logger,
+  { logger, audit }: Pick<Project, 'logger' | 'audit'>,
   problems: Problems,
 ): Promise<Project | undefined> {
   const limits = limitsOf(settings);
@@ -71,6 +70,7 @@ export async function loadProject(
     modes,
     sessionHook,
     logger,
+    audit,
     statements: new StatementCache(database, onInvalidBranch),
     schema: bindResolvers(schema, model, resolvers, hooks),
   };

@@ -1,7 +1,8 @@
-import { type Logger, pino } from 'pino';
+import type { Logger } from 'pino';
 import { formatProblem, type Problem, Problems, ProjectError } from '../source/problems.js';
 import { connect } from './connect.js';
 import { loadProject, type Project } from './load-project.js';
+import { auditFor, loggerFor } from './logging.js';
 import { loadSettings, type Options, type Settings } from './settings.js';
 
 export interface OpenProject {
@@ -22,10 +23,11 @@ export async function openProject(
   const problems = new Problems();
   const settings = await loadSettings(options, problems);
   checkMore?.(settings, problems);
-  const logger = pino({ level: settings.config.logLevel ?? 'info' }, process.stderr);
+  const logger = loggerFor(settings);
+  const audit = auditFor(settings, logger, problems);
   const database = await connect(settings, problems);
   try {
-    const project = await loadProject(settings, database, logger, problems);
+    const project = await loadProject(settings, database, { logger, audit }, problems);
     if (!project) throw new ProjectError(problems.all);
     return { project, settings, logger, warnings: problems.all };
   } catch (error) {

@@ -62,6 +62,7 @@ const overlay = (under: Config, over: Config): Config => ({
   auth: { ...withoutUnset(under.auth), ...withoutUnset(over.auth) },
   limits: { ...withoutUnset(under.limits), ...withoutUnset(over.limits) },
   pool: { ...withoutUnset(under.pool), ...withoutUnset(over.pool) },
+  metrics: over.metrics ? { ...under.metrics, ...over.metrics } : under.metrics,
 });
 
 export async function loadSettings({ dir = '.', ...options }: Options, problems: Problems): Promise<Settings> {

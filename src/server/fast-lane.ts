@@ -4,6 +4,7 @@ import type { Arguments } from '../api/arguments/values.js';
 import { DirectQuery } from '../api/direct-query.js';
 import { executeDirectly } from '../api/execute.js';
 import type { Project } from '../project/load-project.js';
+import { Exchange, REQUEST_ID } from './exchange.js';
 import { ANSWER_HEADERS, admittedOrigin } from './headers.js';
 import { checkVariables } from './request-limits.js';
 import type { Service } from './service.js';
@@ -59,6 +60,7 @@ export class FastLane {
       length > 0 &&
       length <= Math.min(BODY_BYTES, service.project.limits.bodyBytes) &&
       headers['rowgate-privileged'] === undefined &&
+      (headers['rowgate-primary'] ?? 'true') === 'true' &&
       !request.readableDidRead;
     const caller = isPlain && type && service.authenticator.knownCaller(headers.authorization ?? null);
     if (!caller) {
@@ -66,15 +68,25 @@ export class FastLane {
       return;
     }
 
+    const exchange = new Exchange(headers[REQUEST_ID]);
     const chunks: Buffer[] = [];
     request.on('data', (chunk) => chunks.push(chunk));
     request.on('end', async () => {
       const text = Buffer.concat(chunks).toString();
       const params = parsed(text);
       const { project } = service;
-      const query = isRecord(params) && this.queryIn(params, project);
-      const requester = { caller, wantsPrivilege: false, isAbandoned: () => response.destroyed };
-      const answer = query && (await executeDirectly(requester, project, query, (params.variables ?? {}) as Arguments));
+      const query = isRecord(params) ? this.queryIn(params, project) : undefined;
+      const queryConnection = service.connectionForQuery(project, 'rowgate-primary' in headers);
+      const requester = {
+        caller,
+        requestId: exchange.id,
+        queryConnection,
+        wantsPrivilege: false,
+        isAbandoned: () => response.destroyed,
+      };
+      const answer =
+        query &&
+        (await executeDirectly(requester, project, query, ((params as Arguments).variables ?? {}) as Arguments));
       if (typeof answer === 'string') {
         const origin = admittedOrigin(service.settings.config, headers.origin);
         const cors = origin && { 'access-control-allow-origin': origin, vary: 'Origin' };
@@ -82,13 +94,17 @@ export class FastLane {
         response.writeHead(200, {
           ...ANSWER_HEADERS,
           ...cors,
+          [REQUEST_ID]: exchange.id,
           'content-type': `${type}; charset=utf-8`,
           'content-length': body.length,
         });
         response.end(body);
+        for (const tally of [service.documentTally, service.authenticator.tally]) tally.hit++;
+        Object.assign(exchange, { caller, operation: query?.definition }).finish(service, 200, 'direct');
         return;
       }
       if (answer) this.failed.set(request, answer);
+      headers[REQUEST_ID] = exchange.id;
       request.body = isRecord(params) && params.query ? params : text;
       handBack();
     });

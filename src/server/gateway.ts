@@ -7,6 +7,7 @@ import { FastLane } from './fast-lane.js';
 import { gatewayPlugin } from './gateway-plugin.js';
 import { graphiqlOptions, renderGraphiQL } from './graphiql.js';
 import { corsFor } from './headers.js';
+import { readinessPlugin } from './probes.js';
 import { queryCache, Service } from './service.js';
 import { checkAuth } from './token-keys.js';
 
@@ -15,13 +16,13 @@ export type Gateway = YogaServerInstance<object, object>;
 
 export function gatewayFor(service: Service): Gateway {
   const { config } = service.settings;
-  const { graphiql = true } = config;
+  const { graphiql = process.env.NODE_ENV !== 'production', plugins = [] } = config;
   const log = (level: 'warn' | 'error') => (cause: unknown) => service.logger[level](cause);
   const lane = new FastLane(service);
   const { plugin, schemaFor } = gatewayPlugin(service, lane);
   const yoga: Gateway = createYoga({
     schema: ({ request }) => schemaFor(request),
-    plugins: [plugin],
+    plugins: [readinessPlugin(service), plugin, ...plugins],
     cors: config.cors ? corsFor(config) : false,
     graphiql: graphiql && graphiqlOptions(graphiql === true ? [] : graphiql.examples),
     renderGraphiQL,
@@ -33,6 +34,8 @@ export function gatewayFor(service: Service): Gateway {
     parserAndValidationCache: { documentCache: service.documents, errorCache: queryCache<Error>() },
     logging: { debug() {}, info() {}, warn: log('warn'), error: log('error') },
   });
+  // The team's plugins must see every request.
+  if (plugins.length > 0) return yoga;
   return new Proxy(yoga, {
     // Yoga binds its own `apply` and `call`, by which Node would go round the trap below.
     get: (_yoga, name) => Reflect.get(name === 'apply' || name === 'call' ? Function.prototype : yoga, name),
@@ -51,5 +54,5 @@ export function gatewayFor(service: Service): Gateway {
  * createServer(gateway).listen(4000);
  */
 export async function createGateway<Tables = AnyTables>(options: Options<Tables> = {}): Promise<Gateway> {
-  return gatewayFor(new Service(logWarnings(await openProject(options, checkAuth))));
+  return gatewayFor(await Service.start(logWarnings(await openProject(options, checkAuth))));
 }

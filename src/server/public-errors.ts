@@ -1,5 +1,4 @@
 import { GraphQLError } from 'graphql';
-import type { Logger } from 'pino';
 import { Unchecked } from '../guard/rewriting/refusal.js';
 import type { Limits } from '../limits.js';
 
@@ -27,15 +26,19 @@ function reworded(error: GraphQLError, message: string, extensions: Record<strin
   });
 }
 
-/**
- * Errors as a caller may see them: each with a code, and none with the text of an unexpected exception.
- * `hasRun` is false where the request was refused before any resolver ran.
- */
+interface Circumstances {
+  /** False where the request was refused before any resolver ran. */
+  readonly hasRun: boolean;
+  /** Whether a message may offer a name from the schema. */
+  readonly suggests: boolean;
+  readonly limits: Limits;
+  log(fields: object, message: string): void;
+}
+
+/** Errors as a caller may see them: each with a code, and none with the text of an unexpected exception. */
 export function publicErrors(
   errors: readonly GraphQLError[],
-  hasRun: boolean,
-  limits: Limits,
-  logger: Logger,
+  { hasRun, suggests, limits, log }: Circumstances,
 ): GraphQLError[] {
   return errors.slice(0, ERRORS_SHOWN).map((error) => {
     const { extensions = {} } = error;
@@ -50,7 +53,7 @@ export function publicErrors(
       !hasRun &&
       (REQUEST_FAULTS.includes(String(extensions.code)) || (!extensions.code && cause instanceof GraphQLError))
     ) {
-      return reworded(error, error.message, {
+      return reworded(error, suggests ? error.message : error.message.replace(/ Did you mean .*\?$/, ''), {
         code: 'BAD_USER_INPUT',
         // `spec` lets a client that accepts only plain JSON have its 200, which a malformed request never gets.
         http: {
@@ -61,10 +64,10 @@ export function publicErrors(
     }
     if (cause instanceof GraphQLError && !extensions.unexpected) {
       if ((extensions.code === 'UNAVAILABLE' && cause.cause) || cause instanceof Unchecked)
-        logger.error({ err: cause.cause, path: error.path }, error.message);
+        log({ err: cause.cause, path: error.path }, error.message);
       return error;
     }
-    logger.error({ err: cause, path: error.path }, 'Unexpected error');
+    log({ err: cause, path: error.path }, 'Unexpected error');
     return reworded(error, 'Unexpected error.', {
       code: 'INTERNAL_SERVER_ERROR',
       ...(hasRun ? {} : { http: { status: 500 } }),

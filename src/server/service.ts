@@ -1,11 +1,16 @@
 import type { DocumentNode } from 'graphql';
 import { LRUCache } from 'lru-cache';
 import type { Logger } from 'pino';
-import type { Project } from '../project/load-project.js';
-import { loadProject } from '../project/load-project.js';
+import type { Connection, Database } from '../database/connection.js';
+import type { Replicas } from '../database/replicas.js';
+import { messageOf } from '../errors.js';
+import { connectReplicas, poolSettingsOf } from '../project/connect.js';
+import { loadProject, type Project } from '../project/load-project.js';
 import type { OpenProject } from '../project/open-project.js';
 import type { Settings } from '../project/settings.js';
 import { type Problem, Problems, ProjectError } from '../source/problems.js';
+import type { Listening } from './listen.js';
+import type { Metrics } from './metrics.js';
 import { Authenticator } from './tokens.js';
 
 /** Bounded by the length of the texts, since a parsed one takes about a hundred times its size. */
@@ -26,21 +31,44 @@ export class Service {
   readonly logger: Logger;
   readonly authenticator: Authenticator;
   readonly documents = queryCache<DocumentNode>();
-
+  readonly documentTally = { hit: 0, miss: 0 };
+  metrics: Metrics | undefined;
+  isDraining = false;
+  private replicas: Replicas | undefined;
+  private metricsListener: Listening | undefined;
   private reloading: Promise<unknown> = Promise.resolve();
 
-  constructor({ project, settings, logger }: OpenProject) {
+  private constructor({ project, settings, logger }: OpenProject) {
     this.project = project;
     this.settings = settings;
     this.logger = logger;
     this.authenticator = new Authenticator(settings.config.auth ?? {});
   }
 
+  /** Takes over the project's database, and closes it if the start fails. */
+  static async start(opened: OpenProject): Promise<Service> {
+    const service = new Service(opened);
+    const { settings, logger } = opened;
+    try {
+      await service.startMetrics();
+      service.replicas = await connectReplicas(settings, logger, (database, name) => service.watched(database, name));
+      return service;
+    } catch (error) {
+      await service.close();
+      throw error;
+    }
+  }
+
+  /** Where a query may run. */
+  connectionForQuery({ database }: Project, wantsPrimary: boolean): Connection {
+    return (!wantsPrimary && this.replicas?.connectionBeside(database)) || database;
+  }
+
   /** Reads the schema and the roles again, and gives the warnings. Where they are broken it rejects, and changes nothing. */
   reload(): Promise<readonly Problem[]> {
     const reloaded = this.reloading.then(async () => {
       const problems = new Problems();
-      const project = await loadProject(this.settings, this.project.database, this.logger, problems);
+      const project = await loadProject(this.settings, this.project.database, this.project, problems);
       if (!project) throw new ProjectError(problems.all);
       this.project = project;
       return problems.all;
@@ -48,5 +76,44 @@ export class Service {
     // One at a time, so that an older reading can't finish last.
     this.reloading = reloaded.catch(() => {});
     return reloaded;
+  }
+
+  async close(): Promise<void> {
+    this.metricsListener?.server.close().closeAllConnections();
+    await Promise.all([this.replicas?.close(), this.project.database.close()]);
+  }
+
+  private watched(database: Database, name: string): Database {
+    const limit = database.dialect.name === 'sqlite' ? 1 : poolSettingsOf(this.settings).size;
+    return this.metrics?.watch(database, name, limit) ?? database;
+  }
+
+  private async startMetrics(): Promise<void> {
+    const { host = '127.0.0.1', port } = this.settings.config.metrics ?? {};
+    if (port === undefined) return;
+    const metrics = new (await import('./metrics.js')).Metrics({
+      caches: () => ({
+        statements: this.project.statements.tally,
+        queries: this.documentTally,
+        tokens: this.authenticator.tally,
+      }),
+      replicas: () => this.replicas?.lags ?? [],
+    });
+    const { database, audit } = this.project;
+    this.metrics = metrics;
+    this.project = {
+      ...this.project,
+      database: this.watched(database, 'primary'),
+      audit(entry) {
+        if (entry.event === 'denial') metrics.denials.inc({ right: entry.right ?? '', type: entry.type ?? '' });
+        audit(entry);
+      },
+    };
+    this.metricsListener = await metrics.serve(host, port).catch((error) => {
+      throw new ProjectError([
+        { severity: 'error', message: `Can't serve the metrics on ${host}:${port}: ${messageOf(error)}` },
+      ]);
+    });
+    this.logger.info({ url: `${this.metricsListener.origin}/metrics` }, 'Serving metrics');
   }
 }

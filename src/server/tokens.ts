@@ -33,6 +33,7 @@ export const callerWith = (claims: Claims, { rolesClaim = DEFAULT_ROLES_CLAIM }:
 
 /** Turns an Authorization header into a caller. */
 export class Authenticator {
+  readonly tally = { hit: 0, miss: 0 };
   private readonly keys: TokenKeys | undefined;
   private readonly verified = new LRUCache<string, { caller: Caller; until: number }>({
     maxSize: CACHED_CHARACTERS,
@@ -51,7 +52,9 @@ export class Authenticator {
   }
 
   callerOf(header: string | null): Caller | Promise<Caller> {
-    return this.knownCaller(header) ?? this.verify(header);
+    const known = this.knownCaller(header);
+    this.tally[known ? 'hit' : 'miss']++;
+    return known ?? this.verify(header);
   }
 
   private async verify(header: string | null): Promise<Caller> {

@@ -88,8 +88,7 @@ export class Draft {
     const otherPolicy = () => project.statements.policyFor(changed.holder('api'), session.parameters);
     const side = async (difference: Difference) => {
       const count = await session.run(differenceCount(difference), 'api');
-      const keys =
-        count > 0 ? (await session.run(differenceSample(difference, SAMPLE_SIZE), 'api')).map(({ key }) => key) : [];
+      const keys = count > 0 ? await session.run(differenceSample(difference, SAMPLE_SIZE), 'api') : [];
       const names = await namesOf(operator, difference.table, keys);
       return { count, rows: keys.map((key, index) => ({ key: key.map(String), name: names[index] })) };
     };

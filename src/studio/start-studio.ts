@@ -72,8 +72,15 @@ export async function startStudio(
   const { config } = opened.settings;
   // Its own key, so that no token passes between Studio and a real gateway.
   const auth = { secret: newSecret(), rolesClaim: config.auth?.rolesClaim };
-  const own = { ...config, auth, cors: undefined, graphiql: config.graphiql || true };
-  const service = new Service({ ...opened, settings: { ...opened.settings, config: own } });
+  const unused = {
+    cors: undefined,
+    replicas: undefined,
+    metrics: undefined,
+    plugins: undefined,
+    introspection: undefined,
+  };
+  const own = { ...config, ...unused, auth, graphiql: config.graphiql || true };
+  const service = await Service.start({ ...opened, settings: { ...opened.settings, config: own } });
   const gateway = gatewayFor(service);
   const workspace = new Workspace(service);
   const methods = methodsOf({ workspace, presets, tokenFor: (caller) => signToken(auth, caller, '12h') });

@@ -19,7 +19,7 @@ export const causeOf = (error: unknown): string =>
 
 /** The project with a cache of its own, reporting the rules that it consults and the statements that it sends. */
 export function observed(project: Project, on: { rule?(rule: Rule): void; call?(call: SqlCall): void }): Project {
-  const database = on.call ? project.database.observedBy(on.call) : project.database;
+  const database = on.call ? project.database.observedBy({ onCall: on.call }) : project.database;
   return { ...project, database, statements: project.statements.fresh(on.rule) };
 }
 

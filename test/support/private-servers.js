@@ -33,8 +33,7 @@ const NOBODY = 65534;
 const owner = process.getuid?.() === 0 ? { uid: NOBODY, gid: NOBODY } : {};
 
 /** A folder, and the programs that run in it. */
-export function workspace() {
-  const dir = mkdtempSync(join(tmpdir(), 'rowgate-server-'));
+export function workspace(dir = mkdtempSync(join(tmpdir(), 'rowgate-server-'))) {
   if (owner.uid) chownSync(dir, owner.uid, owner.gid);
   const options = { ...owner, cwd: dir, env: { ...process.env, HOME: dir, LC_ALL: 'C' } };
   return {
@@ -81,7 +80,7 @@ export async function startServer({ dir, options }, { program, args, engine, url
 }
 
 /** With `primary`, a streaming replica of that server. */
-export async function privatePostgres(primary) {
+export async function privatePostgres(primary, ...more) {
   const [space, port] = [workspace(), await freePort()];
   if (primary)
     space.run('pg_basebackup', [
@@ -96,7 +95,19 @@ export async function privatePostgres(primary) {
   else space.run('initdb', ['-D', 'data', '-U', 'postgres', '-A', 'trust', '-E', 'UTF8', '--no-sync']);
   return startServer(space, {
     program: 'postgres',
-    args: ['-D', 'data', '-h', '127.0.0.1', '-p', String(port), '-k', '', '-c', 'wal_retrieve_retry_interval=100'],
+    args: [
+      '-D',
+      'data',
+      '-h',
+      '127.0.0.1',
+      '-p',
+      String(port),
+      '-k',
+      '',
+      '-c',
+      'wal_retrieve_retry_interval=100',
+      ...more,
+    ],
     engine: postgres,
     url: `postgres://postgres@127.0.0.1:${port}/postgres`,
     stopSignal: 'SIGQUIT',

@@ -20,8 +20,11 @@ export const insertSql = (table, rows) =>
  * A project folder and its filled database: the shop, unless `schema` and `tables` give another.
  * `setup` is more SQL. In both, `$serial`, `$datetime`, `$json` and `$uuid` stand for each database's own type.
  */
-export async function createProject(engine, { schema = shop.schema, tables = shop.tables, setup = [], roles, files }) {
-  const dir = mkdtempSync(join(tmpdir(), 'rowgate-'));
+export async function createProject(
+  engine,
+  { schema = shop.schema, tables = shop.tables, setup = [], roles, files },
+  dir = mkdtempSync(join(tmpdir(), 'rowgate-')),
+) {
   writeFiles(dir, { 'schema/main.graphql': schema, 'roles/main.role': roles, ...files });
   const database = await engine.create(dir);
   const sql = (text) =>

@@ -20,8 +20,9 @@ type Mutation = (
 
 async function lockOne(writes: TableWrites, right: 'update' | 'delete', args: Arguments): Promise<Tuple> {
   writes.requireRight(right);
-  const [key] = await writes.lock({ key: keyFrom(writes.table, args) });
-  if (!key) throw notFound(writes.table.name);
+  const wanted = keyFrom(writes.table, args);
+  const [key] = await writes.lock({ key: wanted });
+  if (!key) throw notFound(writes.table.name).about({ right, keys: [wanted] });
   return key;
 }
 

@@ -1,3 +1,4 @@
+import { isIP } from 'node:net';
 import type { QueryResult } from 'kysely';
 import type { ExecuteValues, PoolConnection, ResultSetHeader } from 'mysql2/promise';
 import { DatabaseFailure } from '../failures.js';
@@ -44,6 +45,11 @@ function linkTo(connection: PoolConnection, settings: PoolSettings, onRelease: (
 }
 
 export async function mysqlPool(url: string, settings: PoolSettings): Promise<Pool> {
+  const { tls } = settings;
+  const verifies = tls !== undefined && tls.rejectUnauthorized !== false;
+  // The driver checks no name against an IP address.
+  if (verifies && isIP(new URL(url).hostname.replace(/^\[|]$/g, '')))
+    throw new Error('checking its certificate needs a host name in the URL');
   const { createPool } = await import('mysql2/promise');
   const pool = createPool({
     uri: url.replace(/^mariadb:/, 'mysql:'),
@@ -55,6 +61,7 @@ export async function mysqlPool(url: string, settings: PoolSettings): Promise<Po
     dateStrings: ['DATE'],
     supportBigNumbers: true,
     enableKeepAlive: true,
+    ...(tls && { ssl: { ...tls, rejectUnauthorized: verifies, verifyIdentity: verifies } }),
     flags: ['-LOCAL_FILES'],
   });
   // The driver's own queue has no time limit.

@@ -52,6 +52,8 @@ export async function postgresPool(url: string, settings: PoolSettings): Promise
 
     query_timeout: settings.statementMs + SILENCE_MS,
     keepAlive: true,
+    // For an IP address the driver gives no name to check the certificate against.
+    ...(settings.tls && { ssl: { host: new URL(url).hostname.replace(/^\[|]$/g, ''), ...settings.tls } }),
     types,
   });
   const links = new WeakMap<PoolClient, Link>();

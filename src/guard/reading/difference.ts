@@ -1,4 +1,5 @@
 import { sql } from 'kysely';
+import type { Tuple } from '../../database/dialect.js';
 import type { Right } from '../../language/rights.js';
 import type { Field, Table } from '../../model/model.js';
 import type { Policy } from '../../policy/policy.js';
@@ -6,7 +7,7 @@ import { GuardedRow } from '../sql/guarded-row.js';
 import { and, notTrue, or, type Predicate, where } from '../sql/predicate.js';
 import type { StatementScope } from '../sql/statement-scope.js';
 import type { StatementRequest } from '../statement.js';
-import { type GuardedValues, NO_CELLS, Projector } from './projection.js';
+import { NO_CELLS, Projector } from './projection.js';
 import { Outputs } from './row-set.js';
 
 /** The rows on which another policy gives a right that the caller's own doesn't, or takes one away. */
@@ -39,16 +40,16 @@ export const differenceCount = (difference: Difference): StatementRequest<number
 });
 
 /** The keys of the first rows. */
-export const differenceSample = (difference: Difference, size: number): StatementRequest<GuardedValues[]> => ({
+export const differenceSample = (difference: Difference, size: number): StatementRequest<Tuple[]> => ({
   args: [],
   build(scope) {
     const { row, test } = differing(scope, difference);
     const outputs = new Outputs();
-    const read = new Projector('ALLOWED').select(row, NO_CELLS, outputs);
+    const { keyIn } = new Projector('ALLOWED').select(row, NO_CELLS, outputs);
     const order = sql.join(row.table.key.map(({ column }) => row.stored(column)));
     return {
       sql: sql`select ${sql.join(outputs.columns)} from ${row.from}${test} order by ${order} limit ${sql.lit(size)}`,
-      read: (results) => results.map((result) => read(result, 0, [])),
+      read: (results) => results.map(keyIn),
     };
   },
 });

@@ -65,7 +65,10 @@ function may(row: GuardedRow, right: 'update' | 'delete'): Predicate {
   return !row.table.isView && and(row.visible, row.writable(row.table.owner ? 'update' : right));
 }
 
-type ReadRow = (result: ResultRow, owner: number, position: Tuple) => GuardedValues;
+interface RowReader {
+  read(result: ResultRow, owner: number, position: Tuple): GuardedValues;
+  keyIn(result: ResultRow): Tuple;
+}
 
 /** Selects the cells of a statement's rows, and of the rows that they refer to. */
 export class Projector {
@@ -76,7 +79,7 @@ export class Projector {
 
   constructor(private readonly mode: Mode) {}
 
-  select(row: GuardedRow, { cells, probes, demanded, rights, follows }: Projection, outputs: Outputs): ReadRow {
+  select(row: GuardedRow, { cells, probes, demanded, rights, follows }: Projection, outputs: Outputs): RowReader {
     const { table, scope } = row;
     const isStrict = this.mode === 'ALL';
     const select = (field: ColumnField) => {
@@ -87,6 +90,8 @@ export class Projector {
       );
     };
     const keyNames = table.key.map((field) => select(field)[0] || '');
+    const keyIn = (result: ResultRow) =>
+      table.key.map((field, index) => decode(result[keyNames[index] as string], field.column.type, field));
     const cellReaders = cells.map((field) => {
       const [name, typeName] = isKeyField(field)
         ? [keyNames[table.key.indexOf(field as ReferenceField)]]
@@ -100,15 +105,15 @@ export class Projector {
     const grants = rights.map((right) => ({ right, isGranted: outputs.addTest(may(row, right)) }));
     const targets = scope.dialect.hasLateral && !isStrict ? follows.map((each) => this.follow(row, each, outputs)) : [];
 
-    return (result, owner, position) => {
+    const read: RowReader['read'] = (result, owner, position) => {
       const hidden =
         masks.length === 0 ? NONE : masks.filter((mask) => !mask.isReadable(result)).map(({ field }) => field);
       const refused = isStrict && hidden.find((field) => demanded.includes(field));
-      if (refused) throw accessDenied('read', table.name, refused.name);
+      if (refused) throw accessDenied('read', table.name, refused.name).about({ keys: [keyIn(result)] });
       return {
         owner,
         position,
-        key: table.key.map((field, index) => decode(result[keyNames[index] as string], field.column.type, field)),
+        key: keyIn(result),
         cells: cellReaders.map((read) => read(result)),
         hidden,
         rights:
@@ -116,6 +121,7 @@ export class Projector {
         followed: targets.length === 0 ? NONE : targets.map((read) => read(result)),
       };
     };
+    return { read, keyIn };
   }
 
   /** Joins after paging, so that only the page's references are followed. A lateral join keeps the rows' order. */
@@ -137,7 +143,7 @@ export class Projector {
     );
     // The target's own references are joined after it.
     const position = this.joins.length;
-    const read = this.select(target, projection, own);
+    const { read } = this.select(target, projection, own);
     const select = sql`(select ${sql.join(own.columns)} from ${target.from}${where(found)} limit 1)`;
     this.joins.splice(position, 0, sql` left join lateral ${select} as ${sql.id(own.prefix)} on true`);
     this.joined.push(own);

@@ -1,7 +1,7 @@
 import { sql } from 'kysely';
 import type { Aliased, Sql, Tuple } from '../../database/dialect.js';
 import type { ResultRow } from '../../database/pool.js';
-import { accessDenied } from '../../errors.js';
+import { accessDenied, type RowgateError } from '../../errors.js';
 import { type Field, type ListField, qualifiedName, soleKey, type Table } from '../../model/model.js';
 import { alternativesOf } from '../../policy/condition.js';
 import { GuardedRow } from '../sql/guarded-row.js';
@@ -58,7 +58,7 @@ export interface Requirement {
   readonly touched: readonly Touch[];
 }
 
-export function denial({ touched: [first] }: Requirement): Error {
+export function denial({ touched: [first] }: Requirement): RowgateError {
   return accessDenied('read', first?.table.name ?? '', first?.field?.name);
 }
 

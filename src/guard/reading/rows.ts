@@ -65,7 +65,7 @@ function buildRows(scope: StatementScope, query: RowsQuery): Statement<RowsResul
   const outputs = new Outputs();
   const owner = set.position && outputs.add(set.position);
   const projector = new Projector(query.mode);
-  const readProjection = projector.select(set.row, projection, outputs);
+  const { read: readProjection, keyIn } = projector.select(set.row, projection, outputs);
 
   const terms = page?.order ?? [];
   const sorts = terms.map((term) => sortValue(set.row, term, set.view));
@@ -113,7 +113,11 @@ function buildRows(scope: StatementScope, query: RowsQuery): Statement<RowsResul
       const size = page?.withPositions ? page.first : results.length;
       const rows = results.slice(0, size).map((result) => {
         const broken = checks.find(({ isBroken }) => isBroken(result));
-        if (broken) throw denial(broken.requirement);
+        // A filter's denial may be about a row of another type, whose key is not known here.
+        if (broken)
+          throw denial(broken.requirement).about(
+            broken.requirement.touched[0]?.table.name === name ? { keys: [keyIn(result)] } : {},
+          );
         const position = positions.map((each) => decode(result[each.name], each.type, name));
         return readProjection(result, owner ? Number(result[owner]) : 0, position);
       });

@@ -48,10 +48,17 @@ export class WriteChecks {
     return this.session.run(inspectRequest(inspection, this.session.setup.model), this.audience);
   }
 
-  private report(table: Table, right: WriteRight, keys: readonly Tuple[], failed: readonly Finding[]): unknown {
-    const isPassed = failed.length === 0;
-    const check = { table, right, isPassed, keys: isPassed ? keys : failed.map(({ index }) => keys[index] as Tuple) };
-    return keys.length > 0 && this.session.visit.onWriteCheck?.(check, this.session);
+  /** Gives the keys of the rows that failed. */
+  private async report(
+    table: Table,
+    right: WriteRight,
+    keys: readonly Tuple[],
+    findings: readonly Finding[],
+  ): Promise<Tuple[]> {
+    const failed = findings.map(({ index }) => keys[index] as Tuple);
+    if (keys.length > 0)
+      await this.session.visit.onWriteCheck?.({ table, right, keys: failed.length > 0 ? failed : keys }, this.session);
+    return failed;
   }
 
   /** Every column that a condition may read, unmasked. */
@@ -72,19 +79,19 @@ export class WriteChecks {
     const cells = table.fields.filter((field) => keys.some((_, index) => cellsOf(index).includes(field)));
     const columns = [...pointerColumns(table)];
     const findings = await this.inspect({ table, rows: { tuples: keys }, visibility: true, right, cells, columns });
-    await this.report(
+    const failed = await this.report(
       table,
       right,
       keys,
       findings.filter(({ isVisible, isPermitted }) => !isVisible || !isPermitted),
     );
-    if (!isComplete(findings, keys.length) || findings.some(({ isVisible }) => !isVisible)) throw notFound(table.name);
-    if (findings.some(({ isPermitted }) => !isPermitted))
-      throw accessDenied(right, table.owner?.target.name ?? table.name);
+    if (!isComplete(findings, keys.length) || findings.some(({ isVisible }) => !isVisible))
+      throw notFound(table.name).about({ right, keys: failed });
+    if (failed.length > 0) throw accessDenied(right, table.owner?.target.name ?? table.name).about({ keys: failed });
     const hidden = cells.find((field) =>
       findings.some((finding) => finding.hidden.includes(field) && cellsOf(finding.index).includes(field)),
     );
-    if (hidden) throw accessDenied('read', table.name, hidden.name);
+    if (hidden) throw accessDenied('read', table.name, hidden.name).about({ keys });
     const references: Values[] = [];
     for (const { index, values } of findings) references[index] = values;
     return references;
@@ -174,14 +181,14 @@ export class WriteChecks {
     const old = needsOldRows ? (await this.storedRows(table, changedKeys)).map(({ values }) => values) : [];
     return async (keys) => {
       const findings = await this.inspect(inspection(keys, old));
-      await this.report(
+      const failed = await this.report(
         table,
         right,
         keys,
         findings.filter(({ isPermitted }) => !isPermitted),
       );
-      if (!isComplete(findings, keys.length) || findings.some(({ isPermitted }) => !isPermitted))
-        throw accessDenied(right, table.name);
+      if (!isComplete(findings, keys.length) || failed.length > 0)
+        throw accessDenied(right, table.name).about({ keys: failed });
     };
   }
 

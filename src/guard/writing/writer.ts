@@ -5,6 +5,7 @@ import { badInput, limitExceeded, noRight } from '../../errors.js';
 import type { WriteRight } from '../../language/rights.js';
 import { type Field, listOfPart, partsOf, type ReferenceField, type Table } from '../../model/model.js';
 import { type Audience, grants, ruledTable } from '../../policy/policy.js';
+import { auditWrite } from '../audit.js';
 import type { Session } from '../session.js';
 import { WriteChecks } from './checks.js';
 import { insertRows } from './insert-rows.js';
@@ -147,6 +148,7 @@ export class Writer {
         apply,
         imagine: async () => this.imagine(table, await imagined(), parts),
       });
+    this.audit(table, 'insert', keys);
     return keys;
   }
 
@@ -183,6 +185,7 @@ export class Writer {
         apply,
         imagine: async () => this.imagine(table, await imagined(), parts),
       });
+    this.audit(table, 'update', keys);
   }
 
   /** The rows must be locked. Their parts go with them. */
@@ -198,6 +201,11 @@ export class Writer {
     await (table.owner
       ? this.writeForOwners(table, await this.ownerKeys(table, keys), apply, keys, async () => [])
       : apply(this.session));
+    this.audit(table, 'delete', keys);
+  }
+
+  private audit({ name: type }: Table, right: WriteRight, keys: readonly Tuple[]): void {
+    auditWrite(this.session, { right, type, keys, privilege: this.audience === 'privileged' ? 'session' : undefined });
   }
 
   private checkCount(rows: number): void {
