@@ -54,7 +54,7 @@ const POLICIES = [
     where m.counterparty_id = id and m.manager_id = (select current_setting('app.sub')::int)))`,
 ];
 
-export async function runSql(url: string, statements: readonly string[]): Promise<pg.QueryResult['rows']> {
+async function runSql(url: string, statements: readonly string[]): Promise<pg.QueryResult['rows']> {
   const client = new pg.Client(url);
   await client.connect();
   try {

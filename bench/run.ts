@@ -7,10 +7,18 @@ import { CONNECTIONS, ROUNDS, SECONDS } from './load.js';
 import { memory } from './memory.js';
 import { here, NODE } from './servers.js';
 import { startUp } from './start-up.js';
+import { studio } from './studio.js';
 import { againstHandWritten, againstPeers, withMoreRows } from './throughput.js';
 
 const PARTS = new Map(
-  Object.entries({ peers: againstPeers, restrictions: againstHandWritten, rows: withMoreRows, start: startUp, memory }),
+  Object.entries({
+    peers: againstPeers,
+    restrictions: againstHandWritten,
+    rows: withMoreRows,
+    start: startUp,
+    memory,
+    studio,
+  }),
 );
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : [...PARTS.keys()];

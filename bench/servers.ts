@@ -45,3 +45,5 @@ const V8_TUNING = '--no-allocation-site-pretenuring';
 
 export const startPeer = (database: string) => start([V8_TUNING, here('peer/server.js')], database);
 export const startBare = (database: string) => start([V8_TUNING, here('bare-server.ts')], database);
+export const startStudio = (database: string) =>
+  start([here('../dist/cli/main.js'), 'studio', '--dir', here('project'), '--port', '0'], database);

@@ -33,6 +33,7 @@ export async function startUp(): Promise<void> {
   for (const folder of ['schema', 'roles']) mkdirSync(join(dir, folder), { recursive: true });
   writeFileSync(join(dir, 'schema/main.graphql'), times(TYPES, typeAt).join('\n'));
   writeFileSync(join(dir, 'roles/main.role'), ['parameter Me: Int = claim "sub"', ...times(ROLES, roleAt)].join('\n'));
+  writeFileSync(join(dir, 'rowgate.config.json'), '{ "logLevel": "warn" }');
   const url = await database('rowgate_bench_types', times(TYPES, tableAt));
   const seconds: number[] = [];
   while (seconds.length < ROUNDS) {

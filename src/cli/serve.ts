@@ -33,16 +33,21 @@ async function reload(service: Service): Promise<void> {
   }
 }
 
-async function serve({ dir, host, port, metricsPort, watch }: ServeOptions): Promise<void> {
+/** After loading, which is faster with V8's defaults. */
+function tuneHeap(): void {
   // Rows live across a few statements, so V8 takes them for long-lived. Collecting them then costs a fifth of the time.
   setFlagsFromString('--no-allocation-site-pretenuring');
   // By default the heap grows to four times what is in use.
   setFlagsFromString('--heap-growing-percent=30');
+}
+
+async function serve({ dir, host, port, metricsPort, watch }: ServeOptions): Promise<void> {
   const opened = await openProject(
     { dir, metrics: metricsPort === undefined ? undefined : { port: metricsPort } },
     checkAuth,
   );
   printWarnings(opened.warnings);
+  tuneHeap();
   const service = await Service.start(opened);
   const gateway = gatewayFor(service);
   try {

@@ -28,7 +28,7 @@ function frozen<T>(value: T): T {
   return value;
 }
 
-export const callerWith = (claims: Claims, { rolesClaim = DEFAULT_ROLES_CLAIM }: Auth): Caller =>
+const callerWith = (claims: Claims, { rolesClaim = DEFAULT_ROLES_CLAIM }: Auth): Caller =>
   frozen({ claims, roles: roleNamesIn(readClaim(claims, rolesClaim)) });
 
 /** Turns an Authorization header into a caller. */

@@ -24,7 +24,7 @@ interface Attribute {
   index?: string;
 }
 
-export function mysqlDomains(native: string): Domain[] {
+function mysqlDomains(native: string): Domain[] {
   if (/^(tinyint|bit)\(1\)/.test(native)) return ['boolean', 'integer'];
   if (native.startsWith('tinyint')) return ['integer', 'boolean', 'decimal', 'float'];
   if (/^((small|medium|big)?int|decimal\(\d+,0\))/.test(native)) return ['integer', 'decimal', 'float'];

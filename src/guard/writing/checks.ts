@@ -28,7 +28,7 @@ export interface Pointing {
 const pointerFields = (table: Table) =>
   table.fields.filter((field): field is PointerField => field.kind === 'reference' || field.kind === 'composite');
 
-export const pointerColumns = (table: Table): Column[] => pointerFields(table).flatMap(columnsOf);
+const pointerColumns = (table: Table): Column[] => pointerFields(table).flatMap(columnsOf);
 
 const isComplete = (findings: readonly Finding[], count: number) =>
   new Set(findings.map(({ index }) => index)).size === count;

@@ -23,9 +23,6 @@ export const tupleOf = (values: Values, columns: readonly Column[]): Tuple =>
 
 export const keyIn = (table: Table, values: Values): Tuple => tupleOf(values, keyColumns(table));
 
-export const keyValues = (table: Table, key: Tuple): Values =>
-  new Map(keyColumns(table).map(({ name }, index) => [name, key[index] ?? null]));
-
 export const keyText = (key: Tuple) => JSON.stringify(key);
 
 export const distinctKeys = (keys: readonly Tuple[]): Tuple[] => [

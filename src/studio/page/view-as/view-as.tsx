@@ -64,7 +64,12 @@ function Pages({ choice, keyFields }: { choice: Choice; keyFields: readonly stri
         <nav className="pager" aria-label="Pages">
           <Counts {...choice} />
           <form action={jump}>
-            <input name="key" size={16} aria-label="Go to key" placeholder={`Go to ${keyFields.join(', ')}`} />
+            <input
+              name="key"
+              size={Math.max(16, keyFields.join(', ').length + 6)}
+              aria-label="Go to key"
+              placeholder={`Go to ${keyFields.join(', ')}`}
+            />
           </form>
           {/* A disabled button would drop the focus while the page loads. */}
           <button type="button" aria-disabled={starts.length === 0} onClick={() => setStarts(starts.slice(0, -1))}>
