@@ -14,7 +14,6 @@ import {
   isLeafType,
   isListType,
   isNonNullType,
-  isScalarType,
   Kind,
   type OperationDefinitionNode,
 } from 'graphql';
@@ -23,7 +22,6 @@ import type { Arguments } from './arguments/values.js';
 import type { Operation } from './operation.js';
 import { relatedAt, resolveRelation, rootReads } from './reading/read-resolvers.js';
 import type { Row } from './reading/row.js';
-import { scalarResolvers } from './schema/scalars.js';
 
 /** Turns what a root field has read into JSON text. It throws wherever GraphQL would report an error. */
 type Write = (value: unknown) => string;
@@ -118,8 +116,6 @@ export class DirectQuery {
   }
 
   private valueWriter(type: GraphQLOutputType, nodes: readonly FieldNode[]): Write {
-    // What the guard has read is in its one spelling already.
-    if (isScalarType(type) && Object.hasOwn(scalarResolvers, type.name)) return (value) => `"${value}"`;
     if (isLeafType(type)) return (value) => JSON.stringify(type.serialize(value));
     if (isListType(type)) {
       const write = this.writerOf(type.ofType, nodes);

@@ -1,4 +1,5 @@
 import { ADMINISTRATION, everyRole, type Role, type Rule, rulesIn } from '../../language/roles.js';
+import { qualifiedName } from '../../model/model.js';
 import { Policy } from '../../policy/policy.js';
 import type { Project } from '../../project/load-project.js';
 import { quoted } from '../../source/names.js';
@@ -21,7 +22,7 @@ export function* voidedRestrictions({ rules }: Project): Iterable<Advice> {
       if (others.length === 0) continue;
       yield {
         place: rule.place,
-        message: `This "${rule.right}" restriction on "${rule.table.name}" is void for anyone who also holds ${others.length > 1 ? 'one of ' : ''}${quoted(others)}, where it has no condition. To bind everyone, move it to a mandatory role.`,
+        message: `This "${rule.right}" restriction on ${quoted(rule.fields?.map(qualifiedName) ?? [rule.table.name])} is void for anyone who also holds ${others.length > 1 ? 'one of ' : ''}${quoted(others)}, where it has no condition. To bind everyone, move it to a mandatory role.`,
       };
     }
   }

@@ -21,9 +21,11 @@ export function* placeholders({ rules, model }: Project): Iterable<Advice> {
         );
       const fields = [table, ...partsOf(table, model)].flatMap(cellsOf).filter(dangles);
       if (fields.length === 0) continue;
+      // READABLE can't go round in a cycle.
+      const own = fields.find((field) => field.table === table && field.kind === 'reference' && field.target !== table);
       yield {
         place: rule.place,
-        message: `"${role.name}" may not see every row behind ${quoted(fields.map(qualifiedName))}, and will get placeholders there. To hide such rows too, add READABLE(${fields[0]?.name}).`,
+        message: `"${role.name}" may not see every row behind ${quoted(fields.map(qualifiedName))}, and will get placeholders there.${own ? ` To hide such rows too, add READABLE(${own.name}).` : ''}`,
       };
     }
   }
