@@ -37,8 +37,8 @@ for (const { sub, role, name, sees } of users) {
 
 const presets = users.map(({ name, sub, role }) => ({ name, sub, roles: [role], claims: {} }));
 const assets = new URL('../dist/studio/assets/', import.meta.url);
-const studio = await startStudio(
+const studioLink = await startStudio(
   await openProject({ dir, database: `sqlite:${path}`, logLevel: 'warn', audit: false }),
   { port: 0, presets, assets },
 );
-console.log(`\nStudio: the data as any of them sees it, and why\n${studio.link}`);
+console.log(`\nStudio: the data as any of them sees it, and why\n${studioLink}`);

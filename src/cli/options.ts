@@ -1,5 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { Caller } from '../guard/session.js';
+import { isObject } from '../objects.js';
 import type { Claims } from '../policy/claims.js';
 
 /** A failure whose message says everything, so no stack is printed. */
@@ -26,7 +27,7 @@ export interface CallerOptions {
 export function parseObject(text: string): Claims {
   try {
     const value = JSON.parse(text);
-    if (typeof value === 'object' && value !== null && !Array.isArray(value)) return value;
+    if (isObject(value)) return value;
   } catch {}
   throw new InvalidArgumentError('Expected a JSON object, such as \'{"country":"France"}\'.');
 }

@@ -7,7 +7,7 @@ import { CommandError, dirOption, portOption, withExample } from './options.js';
 async function studio({ dir, port }: { dir: string; port: number }): Promise<void> {
   const opened = await openProject({ dir, logLevel: 'warn' });
   try {
-    const { link } = await startStudio(opened, { port });
+    const link = await startStudio(opened, { port });
     console.log(`Studio is open at ${link}\nIt shows unrestricted data to whoever has this link.`);
   } catch (error) {
     await opened.project.database.close();

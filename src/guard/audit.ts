@@ -36,7 +36,7 @@ export function auditWrite(session: Session, facts: Omit<Facts, 'event'>): void 
 }
 
 /** A hidden row gives the same errors as a missing one, so those count too. */
-const DENIALS = ['ACCESS_DENIED', 'NOT_FOUND', 'REFERENCE_NOT_FOUND'];
+export const DENIALS = ['ACCESS_DENIED', 'NOT_FOUND', 'REFERENCE_NOT_FOUND'];
 const audited = new WeakSet<RowgateError>();
 
 /** Passes over any other error, and one that it has seen. */

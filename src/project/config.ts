@@ -7,6 +7,7 @@ import { DATABASE_URL } from '../database/open-database.js';
 import type { AuditEvent } from '../guard/audit.js';
 import type { SessionHook } from '../guard/session.js';
 import { DEFAULT_LIMITS, type Limits } from '../limits.js';
+import { isObject } from '../objects.js';
 
 const SECRET_BYTES = 32;
 
@@ -17,8 +18,6 @@ const count = z
   .max(2 ** 31 - 1);
 const isKysely = (value: unknown) => typeof (value as AnyKysely | undefined)?.withoutPlugins === 'function';
 const isFunction = (value: unknown) => typeof value === 'function';
-const isObject = (value: unknown): value is object =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
 
 const database = z.custom<string | AnyKysely>(
   (value) => (typeof value === 'string' ? DATABASE_URL.test(value) : isKysely(value)),

@@ -4,8 +4,8 @@ import { join } from 'node:path';
 /** A file that is still being written may be valid, and grant too much. */
 const QUIET_MS = 200;
 
-/** Calls back once the schema and the roles have changed and come to rest. Gives a function that stops it. */
-export async function watchProject(dir: string, onChange: () => void): Promise<() => Promise<void>> {
+/** Calls back once the schema and the roles have changed and come to rest. */
+export async function watchProject(dir: string, onChange: () => void): Promise<void> {
   const { watch } = await import('chokidar');
   const watcher = watch(
     ['schema', 'roles'].map((folder) => join(dir, folder)),
@@ -18,8 +18,4 @@ export async function watchProject(dir: string, onChange: () => void): Promise<(
     timer = setTimeout(onChange, QUIET_MS);
   });
   await once(watcher, 'ready');
-  return () => {
-    clearTimeout(timer);
-    return watcher.close();
-  };
 }

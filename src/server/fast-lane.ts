@@ -3,6 +3,7 @@ import type { DocumentNode, ExecutionResult } from 'graphql';
 import type { Arguments } from '../api/arguments/values.js';
 import { DirectQuery } from '../api/direct-query.js';
 import { executeDirectly } from '../api/execute.js';
+import { isObject } from '../objects.js';
 import type { Project } from '../project/load-project.js';
 import { Exchange, REQUEST_ID } from './exchange.js';
 import { ANSWER_HEADERS, admittedOrigin } from './headers.js';
@@ -15,9 +16,6 @@ type Incoming = IncomingMessage & { body?: unknown; originalUrl?: string };
 const BODY_BYTES = 16_384;
 const PARAMS = ['query', 'variables', 'operationName', 'extensions'];
 const GRAPHQL_JSON = 'application/graphql-response+json';
-
-const isRecord = (value: unknown): value is Arguments =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
 
 function answerType(accept = '*/*'): string | undefined {
   if (accept.includes(GRAPHQL_JSON)) return GRAPHQL_JSON;
@@ -75,7 +73,7 @@ export class FastLane {
       const text = Buffer.concat(chunks).toString();
       const params = parsed(text);
       const { project } = service;
-      const query = isRecord(params) ? this.queryIn(params, project) : undefined;
+      const query = isObject(params) ? this.queryIn(params, project) : undefined;
       const queryConnection = service.connectionForQuery(project, 'rowgate-primary' in headers);
       const requester = {
         caller,
@@ -105,7 +103,7 @@ export class FastLane {
       }
       if (answer) this.failed.set(request, answer);
       headers[REQUEST_ID] = exchange.id;
-      request.body = isRecord(params) && params.query ? params : text;
+      request.body = isObject(params) && params.query ? params : text;
       handBack();
     });
   }
@@ -115,8 +113,8 @@ export class FastLane {
     const isWellFormed =
       typeof query === 'string' &&
       (operationName === null || typeof operationName === 'string') &&
-      isRecord(params.variables ?? {}) &&
-      isRecord(params.extensions ?? {}) &&
+      isObject(params.variables ?? {}) &&
+      isObject(params.extensions ?? {}) &&
       Object.keys(params).every((name) => PARAMS.includes(name));
     const document = isWellFormed && this.service.documents.get(query);
     const queries = document && this.validated.get(project)?.get(document);

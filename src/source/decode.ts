@@ -14,7 +14,7 @@ export function encodingOf(bytes: Uint8Array): string {
   return 'utf-8';
 }
 
-const withPlainLineEnds = (text: string) => text.replace(/\r\n?|[\u0085\u2028\u2029]/g, '\n');
+export const withPlainLineEnds = (text: string) => text.replace(/\r\n?|[\u0085\u2028\u2029]/g, '\n');
 
 /** Reads a file as editors save it: UTF-8 or UTF-16, with or without a mark, with any line ends. */
 export function decodeSource(name: string, bytes: Uint8Array): SourceFile {

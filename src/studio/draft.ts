@@ -11,6 +11,7 @@ import { Problems } from '../source/problems.js';
 import { restrictionReport } from '../tools/explain/restrictions.js';
 import { UsageError } from '../tools/sandbox.js';
 import { namesOf, readerFor } from './browse.js';
+import { fieldNamesOf } from './overview.js';
 import { editFor, spliced, type Target } from './rule-edit.js';
 
 const SAMPLE_SIZE = 10;
@@ -127,7 +128,7 @@ export class Draft {
   private changedRule(): Rule {
     const { right, fields } = this.target;
     const alike = this.changedRules().filter(
-      (rule) => rule.right === right && String(rule.declaration.fields?.map(({ text }) => text)) === String(fields),
+      (rule) => rule.right === right && String(fieldNamesOf(rule)) === String(fields),
     );
     const holdsText = ({ declaration: { block } }: Rule) =>
       block && this.edit.offsetInCondition(block.text.end.offset) !== undefined;

@@ -3,6 +3,7 @@ import { type Caller, Session } from '../guard/session.js';
 import { RIGHTS } from '../language/rights.js';
 import { everyRole } from '../language/roles.js';
 import type { Project } from '../project/load-project.js';
+import { withPlainLineEnds } from '../source/decode.js';
 import { describePlace } from '../source/place.js';
 import { inReadingOrder, problemReport } from '../source/problems.js';
 import { adviceOn } from '../tools/advice/check-project.js';
@@ -71,12 +72,7 @@ export function methodsOf({ workspace, presets, tokenFor }: Setup) {
     const target = targetOf(project, rule);
     const { file } = target.role.place;
     if (versionOf(file) !== version) throw changedMeanwhile(file);
-    return Draft.of(
-      project,
-      workspace.rolesFolder,
-      target,
-      text.replace(/\r\n?|[\u0085\u2028\u2029]/g, '\n').trimEnd(),
-    );
+    return Draft.of(project, workspace.rolesFolder, target, withPlainLineEnds(text).trimEnd());
   }
 
   return {

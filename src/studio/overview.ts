@@ -29,7 +29,6 @@ export const outlineOf = ({ model, rules, modes }: Project) => ({
   types: model.tables.map((table) => ({
     name: table.name,
     owner: table.owner?.target.name,
-    isView: table.isView,
     key: table.key.map(({ name }) => name),
     cells: cellsOf(table).map(({ name }) => name),
     fields: table.fields.map(fieldOutline),
@@ -40,9 +39,8 @@ export const outlineOf = ({ model, rules, modes }: Project) => ({
     rights: role.rights.names,
     templates: templateOutlines(role.templates),
   })),
-  parameters: rules.parameters.values.map(({ name, isList, type, target }) => ({
+  parameters: rules.parameters.values.map(({ name, type, target }) => ({
     name,
-    isList,
     type: target?.name ?? type.scalar,
   })),
   modes,

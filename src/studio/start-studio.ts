@@ -53,13 +53,7 @@ async function call(methods: Methods, name: string, request: IncomingMessage, re
   send(response, 200, JSON.stringify({ result: await methods[name as keyof Methods](input as never) }));
 }
 
-export interface Studio {
-  /** It holds the secret. */
-  readonly link: string;
-  close(): Promise<void>;
-}
-
-/** Serves Studio on loopback. `assets` is the folder of the built page. */
+/** Serves Studio on loopback, and gives its link, which holds the secret. `assets` is the folder of the built page. */
 export async function startStudio(
   opened: OpenProject,
   {
@@ -67,7 +61,7 @@ export async function startStudio(
     presets = [],
     assets = new URL('assets/', import.meta.url),
   }: { port: number; presets?: Setup['presets']; assets?: URL },
-): Promise<Studio> {
+): Promise<string> {
   const secret = newSecret();
   const { config } = opened.settings;
   // Its own key, so that no token passes between Studio and a real gateway.
@@ -103,12 +97,6 @@ export async function startStudio(
     route(request, response).catch(
       (error) => response.headersSent || refuse(response, error instanceof UsageError ? 400 : 500, causeOf(error)),
     );
-  const { server, origin } = await listen(answer, '127.0.0.1', port);
-  return {
-    link: `${origin}/#secret=${secret}`,
-    async close() {
-      server.close().closeAllConnections();
-      await gateway.dispose();
-    },
-  };
+  const { origin } = await listen(answer, '127.0.0.1', port);
+  return `${origin}/#secret=${secret}`;
 }

@@ -3,6 +3,7 @@ import type { Audience } from '../../policy/policy.js';
 import type { Session } from '../session.js';
 import { asSql } from '../sql/predicate.js';
 import type { StatementRequest } from '../statement.js';
+import { keyText } from '../writing/values.js';
 import { junction, knownCells } from './filter.js';
 import { type Page, type RowsQuery, type RowsResult, rowsRequest } from './rows.js';
 
@@ -44,9 +45,9 @@ async function readInTwo(session: Session, audience: Audience, query: RowsQuery,
   if (head.hasMore || (missing === 0 && !page.withPositions)) return head;
   const tail = await half(!valuesComeFirst, missing);
   // A row may have changed halves in between.
-  const seen = new Set(head.rows.map(({ key }) => JSON.stringify(key)));
+  const seen = new Set(head.rows.map(({ key }) => keyText(key)));
   return {
-    rows: [...head.rows, ...tail.rows.filter(({ key }) => !seen.has(JSON.stringify(key)))],
+    rows: [...head.rows, ...tail.rows.filter(({ key }) => !seen.has(keyText(key)))],
     hasMore: tail.hasMore,
   };
 }

@@ -6,8 +6,6 @@ export type Output<Name extends keyof Methods> = Awaited<ReturnType<Methods[Name
 export type Outline = Output<'outline'>;
 export type TypeOutline = Outline['types'][number];
 
-export const RIGHTS = ['read', 'insert', 'update', 'delete'] as const;
-
 // The secret leaves the address at once, so that neither the history nor a screenshot keeps it.
 const given = new URLSearchParams(location.hash.slice(1)).get('secret');
 if (given) {

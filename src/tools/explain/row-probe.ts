@@ -59,13 +59,17 @@ class RowProbe {
           of: operand.text,
           shown: await this.valuesOf(operand).catch((error) => `not known. ${problemOf(error)}`),
         });
-      const outcome = await this.outcomeOf(condition).catch((error) => problemOf(error) && ('failed' as const));
+      const outcome = await this.outcomeOf(condition).catch((error) => {
+        // It throws where the database is lost.
+        problemOf(error);
+        return 'failed' as const;
+      });
       reports.push({
         kind,
         text,
         source: describePlace(place),
         isJoined,
-        outcome: outcome || 'failed',
+        outcome,
         values,
         children: await this.reports(children),
       });

@@ -5,6 +5,7 @@ import { NO_CELLS, type Projection } from '../../guard/reading/projection.js';
 import { type RowsQuery, rowsRequest } from '../../guard/reading/rows.js';
 import type { Session } from '../../guard/session.js';
 import { inspectRequest } from '../../guard/writing/inspect.js';
+import { keyText } from '../../guard/writing/values.js';
 import type { Right } from '../../language/rights.js';
 import type { Field, Table } from '../../model/model.js';
 import type { RowQuestion } from '../explain/explain-row.js';
@@ -28,9 +29,9 @@ export class RowChecks {
   async only(keys: readonly Tuple[]): Promise<Miss[]> {
     const first = keys.length + EXTRA_ROWS;
     const rows = await this.read({ page: { order: withTieBreak(this.table, []), first, offset: 0, atMost: first } });
-    const expected = new Set(keys.map((key) => JSON.stringify(key)));
+    const expected = new Set(keys.map(keyText));
     const misses = rows
-      .filter(({ key }) => !expected.has(JSON.stringify(key)))
+      .filter(({ key }) => !expected.has(keyText(key)))
       .map(({ key }) => this.miss(key, 'read', 'is visible, and is not listed'));
     for (const key of keys) misses.push(...(await this.right(key, 'read', true)));
     return misses;

@@ -1,5 +1,6 @@
 import type { GraphQLError } from 'graphql';
 import type { Tuple } from '../../database/dialect.js';
+import { DENIALS } from '../../guard/audit.js';
 import { Session, type WriteCheck } from '../../guard/session.js';
 import type { Rule } from '../../language/roles.js';
 import type { Project } from '../../project/load-project.js';
@@ -22,8 +23,6 @@ export interface TestRun {
   readonly results: readonly { readonly test: TestCase; readonly failures: readonly Failure[] }[];
   readonly touched: ReadonlySet<Rule>;
 }
-
-const REFUSALS = ['ACCESS_DENIED', 'NOT_FOUND', 'REFERENCE_NOT_FOUND'];
 
 /** `updateInvoice(…) { id }` stands for the mutation that holds it. */
 const asOperation = (text: string) => (/^\s*(\{|(mutation|query)\b)/.test(text) ? text : `mutation { ${text}\n}`);
@@ -136,7 +135,7 @@ class CaseRunner {
     if ('allowed' in expected) return error ? failure(`It failed with ${describe(error)}`) : [];
     if (!error) return failure('It was allowed.');
     const code = String(error.extensions.code);
-    if (!(expected.code ? [expected.code] : REFUSALS).includes(code))
+    if (!(expected.code ? [expected.code] : DENIALS).includes(code))
       return failure(`It failed, but with ${describe(error)}`);
     const isRowMissing =
       code.endsWith('NOT_FOUND') && (await attempt(this.project, 'privileged'))?.extensions.code === code;

@@ -1,6 +1,7 @@
 import { type Document, isNode, parseDocument, visit } from 'yaml';
 import { z } from 'zod';
 import type { Caller } from '../../guard/session.js';
+import { RIGHTS } from '../../language/rights.js';
 import { didYouMean } from '../../source/names.js';
 import type { Place, SourceFile } from '../../source/place.js';
 import type { Problems } from '../../source/problems.js';
@@ -10,7 +11,7 @@ const listOf = <T extends z.ZodType>(item: T) =>
   z.preprocess((value) => (typeof value === 'string' && value ? [value] : value), z.array(item));
 const text = z.string().min(1);
 const key = listOf(text);
-const rights = listOf(z.enum(['read', 'insert', 'update', 'delete']));
+const rights = listOf(z.enum(RIGHTS));
 
 const FORMS = {
   allowed: z.strictObject({ allowed: text }),

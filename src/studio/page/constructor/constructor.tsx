@@ -1,9 +1,10 @@
 import { useQueryClient } from '@tanstack/react-query';
 import { useState } from 'react';
+import { RIGHTS } from '../../../language/rights.js';
 import type { RuleAddress, User } from '../../methods.js';
 import { Select } from '../parts/controls.js';
 import { Empty, Loaded, Notice } from '../parts/states.js';
-import { call, type Outline, type Output, RIGHTS, typeNamed, useCall } from '../server.js';
+import { call, type Outline, type Output, typeNamed, useCall } from '../server.js';
 import { RuleEditor } from './rule-editor.js';
 
 interface Props {

@@ -1,9 +1,10 @@
 import { keepPreviousData } from '@tanstack/react-query';
 import { useState } from 'react';
+import { RIGHTS } from '../../../language/rights.js';
 import type { RuleAddress } from '../../methods.js';
 import { Chips, counted } from '../parts/controls.js';
 import { Empty, Loaded } from '../parts/states.js';
-import { type Outline, type Output, RIGHTS, useCall } from '../server.js';
+import { type Outline, type Output, useCall } from '../server.js';
 import { Problems } from './problems.js';
 
 type Cell = Output<'matrix'>[number]['rights'][number];

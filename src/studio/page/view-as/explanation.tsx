@@ -1,10 +1,11 @@
 import { useEffect, useRef, useState } from 'react';
+import { RIGHTS } from '../../../language/rights.js';
 import type { ClauseReport, RoleReport, RowExplanation } from '../../../tools/explain/reports.js';
 import type { User } from '../../methods.js';
 import { Loaded, Notice } from '../parts/states.js';
 import { Tabs } from '../parts/tabs.js';
 import { describeUser } from '../parts/user-picker.js';
-import { RIGHTS, useCall } from '../server.js';
+import { useCall } from '../server.js';
 
 export interface Question {
   readonly type: string;
