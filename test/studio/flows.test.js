@@ -57,6 +57,8 @@ test('pages come from the server, stored text stays text, and the keyboard is en
   await textOf(page.getByRole('main')).toContain('No rows');
   await shoot('view-as-empty');
   await choose('Type', 'Counterparty');
+  // A change of user takes effect after a pause, and loads the page again.
+  await textOf(page.getByLabel('Pages')).toContain('the user sees 2');
   await button('Counterparty:1 is visible').waitFor();
   await button('Next').press('Enter');
   await button('Counterparty:26 is hidden').focus();
@@ -123,8 +125,14 @@ test('a typed condition gets colours, completion and errors, and is not saved ov
   await page.getByRole('checkbox', { name: 'Manager' }).check();
   await button('update Invoice: restricted').click();
   await button('Edit Manager: update Invoice').click();
+  // By the editor's own keys, since it takes up a selection made from outside only later.
+  const clear = async () => {
+    await editor.press('ControlOrMeta+a');
+    await editor.press('Backspace');
+    await textOf(editor).toContain('No condition');
+  };
 
-  await editor.fill('');
+  await clear();
   await editor.pressSequentially('WHERE counterparty.cit');
   await textOf(page.getByRole('option', { selected: true }).filter({ hasText: 'city' })).toBe('city');
   await textOf(outcome).toContain('"Counterparty" has no field "cit". Did you mean "city"?');
@@ -135,7 +143,7 @@ test('a typed condition gets colours, completion and errors, and is not saved ov
   expect(await button('Save').isDisabled()).toBe(true);
   await shoot('constructor-error');
 
-  await editor.fill('');
+  await clear();
   await page.getByLabel('Templates').getByLabel('Field').fill('Ref.organization');
   await button('Insert at the cursor').click();
   await textOf(outcome).toMatch(/WHERE Ref.organization IN .* AND access.canWrite \).*Gains 0 rows/);
