@@ -5,9 +5,9 @@ import { Kysely, PostgresDialect } from 'kysely';
 import pg from 'pg';
 import { createGateway } from '../src/index.js';
 import { database } from './data.js';
-import { median, printHead, printRow, scratch } from './load.js';
+import { median, printHead, printRow } from './load.js';
 import { tokenOf } from './requests.js';
-import { SECRET } from './servers.js';
+import { SECRET, scratch } from './servers.js';
 
 const TABLES = [
   // Each folder has two or three children, which makes twelve levels.
@@ -52,7 +52,7 @@ interface Call {
 
 /** Times the statements themselves, prepared, on one connection. */
 export async function hierarchy(): Promise<void> {
-  const connectionString = await database('rowgate_bench_tree', TABLES, { isTuned: false });
+  const connectionString = await database('rowgate_bench_tree', TABLES);
   const dir = join(scratch, 'tree');
   for (const folder of ['schema', 'roles']) mkdirSync(join(dir, folder), { recursive: true });
   writeFileSync(join(dir, 'schema/main.graphql'), SCHEMA);

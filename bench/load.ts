@@ -1,17 +1,13 @@
 import { execFile } from 'node:child_process';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import type { Contender } from './requests.js';
-import { here } from './servers.js';
+import { here, scratch } from './servers.js';
 
 export const CONNECTIONS = 16;
 export const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 5);
 export const SECONDS = Number(process.env.BENCH_SECONDS ?? 3);
-
-export const scratch = mkdtempSync(join(tmpdir(), 'rowgate-bench-'));
-process.on('exit', () => rmSync(scratch, { recursive: true }));
 
 export async function requestsPerSecond({ url, requests }: Contender, seconds: number): Promise<number> {
   const file = join(scratch, 'requests');

@@ -7,8 +7,6 @@ import { nested } from './workloads.js';
 
 const REQUESTS = 100_000;
 const STEP = 20_000;
-/** Node 20's default. Later versions take more where the machine has plenty. */
-const YOUNG_GENERATION = '--max-semi-space-size=16';
 const FIELDS = ['number', 'date', 'total', 'organizationId', 'counterparty { name }', 'lines(first: 2) { amount }'];
 const OPERATORS = ['eq', 'ne', 'gt', 'gte', 'lt', 'lte'];
 
@@ -55,14 +53,12 @@ const EXCESSES = [
 export async function memory(): Promise<void> {
   const database = await tradeDatabase(1);
   const requests = visitsAt(1).slice(0, 1000).map(nested);
-  const nestedPeak = (on: Server) => peakDuring(on, () => requestsPerSecond({ url: on.url, requests }, 15));
+  const server = await startRowgate(database);
   printHead('Load', 'Peak resident MB');
-  const unbounded = await startRowgate(database);
-  printRow("Nested queries for 15 s, with this Node's own young generation", await nestedPeak(unbounded));
-  await unbounded.stop();
-
-  const server = await startRowgate(database, undefined, [YOUNG_GENERATION]);
-  printRow(`The same with ${YOUNG_GENERATION}, as are the rest`, await nestedPeak(server));
+  printRow(
+    'Nested queries for 15 s',
+    await peakDuring(server, () => requestsPerSecond({ url: server.url, requests }, 15)),
+  );
   for (let done = 0; done < REQUESTS; done += STEP) {
     const peak = await peakDuring(server, () =>
       inParallel(done, done + STEP, (index) => answerTo(server.url, novelRequest(index))),

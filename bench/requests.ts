@@ -54,10 +54,14 @@ export interface Contender {
   readonly requests: readonly Request[];
 }
 
-/** Leaves aside how numbers are spelt, and whether a hidden counterparty is null or a placeholder. */
+/** Leaves aside how numbers are spelt, a mutation's payload, and whether a hidden counterparty is null or a placeholder. */
 const normalized = (data: unknown) =>
   JSON.parse(JSON.stringify(data), (_, value) =>
-    value?.name === null ? null : typeof value === 'string' && /^[\d.]+$/.test(value) ? Number(value) : value,
+    value?.name === null
+      ? null
+      : typeof value === 'string' && /^[\d.]+$/.test(value)
+        ? Number(value)
+        : (value?.payload ?? value),
   );
 
 const COMPARED = 40;

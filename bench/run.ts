@@ -6,10 +6,11 @@ import { serverVersion } from './data.js';
 import { hierarchy } from './hierarchy.js';
 import { CONNECTIONS, ROUNDS, SECONDS } from './load.js';
 import { memory } from './memory.js';
+import { againstPeers } from './peers.js';
 import { here, NODE } from './servers.js';
 import { startUp } from './start-up.js';
 import { studio } from './studio.js';
-import { againstHandWritten, againstPeers, withMoreRows } from './throughput.js';
+import { againstHandWritten, withMoreRows } from './throughput.js';
 
 const PARTS = new Map(
   Object.entries({

@@ -1,9 +1,9 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { database } from './data.js';
-import { median, printHead, printRow, ROUNDS, scratch } from './load.js';
+import { median, printHead, printRow, ROUNDS } from './load.js';
 import { answerTo, tokenOf } from './requests.js';
-import { startRowgate } from './servers.js';
+import { scratch, startRowgate } from './servers.js';
 
 const TYPES = 300;
 const ROLES = 100;

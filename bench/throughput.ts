@@ -1,36 +1,16 @@
 import { tradeDatabase } from './data.js';
 import { inTurns, printHead, printRow } from './load.js';
 import { type Contender, requireAgreement, visitsAt } from './requests.js';
-import { type Server, startBare, startPeer, startRowgate } from './servers.js';
-import { HARD_SHAPES, nested, peerNested, peerPoint, point, requestsOf, type Workload } from './workloads.js';
+import { type Server, startRowgate } from './servers.js';
+import { HARD_SHAPES, nested, point, requestsOf, type Workload } from './workloads.js';
 
 /** Fewer than for a point query, since a cursor takes a request to make. */
 const PAGE_VISITS = 1000;
 
 const contender = async ({ url }: Server, workload: Workload, scale = 1): Promise<Contender> => ({
   url,
-  requests: await requestsOf(
-    workload,
-    visitsAt(scale).slice(0, workload === point || workload === peerPoint ? undefined : PAGE_VISITS),
-    url,
-  ),
+  requests: await requestsOf(workload, visitsAt(scale).slice(0, workload === point ? undefined : PAGE_VISITS), url),
 });
-
-export async function againstPeers(): Promise<void> {
-  const database = await tradeDatabase(1);
-  const [rowgate, peer, bare] = await Promise.all([startRowgate(database), startPeer(database), startBare(database)]);
-  printHead('Requests/s', 'Rowgate', 'PostGraphile', 'The limit', 'Rowgate ÷ PostGraphile');
-  for (const [name, own, theirs] of [
-    ['Point', point, peerPoint],
-    ['Nested', nested, peerNested],
-  ] as const) {
-    const contenders = [await contender(rowgate, own), await contender(peer, theirs), await contender(bare, own)];
-    await requireAgreement(contenders);
-    const { rates, ratio } = await inTurns(contenders);
-    printRow(name, ...rates, ratio(0, 1));
-  }
-  await Promise.all([rowgate, peer, bare].map((server) => server.stop()));
-}
 
 export async function againstHandWritten(): Promise<void> {
   const rowgate = await startRowgate(await tradeDatabase(1));

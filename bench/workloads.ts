@@ -3,7 +3,7 @@ import { answerTo, type Request, tokenOf, type Visit } from './requests.js';
 /** `url` is a Rowgate, for a request that depends on an earlier answer. */
 export type Workload = (visit: Visit, url: string) => Request | Promise<Request>;
 
-const as =
+export const as =
   (roles: readonly string[], query: string, variables?: (visit: Visit) => Request['variables']) =>
   (visit: Visit): Request => ({
     token: tokenOf(visit, roles),
@@ -11,9 +11,9 @@ const as =
     variables: variables?.(visit),
   });
 
-const HEAD = 'id number date total';
+export const HEAD = 'id number date total';
 const NEWEST = 'first: 50, orderBy: [{ id: DESC }]';
-const MANAGER = ['Manager'];
+export const MANAGER = ['Manager'];
 const FREE = ['Unrestricted'];
 
 export const point = as(MANAGER, `query ($id: ID!) { invoice(id: $id) { ${HEAD} } }`, ({ invoice }) => ({
@@ -22,18 +22,6 @@ export const point = as(MANAGER, `query ($id: ID!) { invoice(id: $id) { ${HEAD} 
 export const nested = as(
   MANAGER,
   `{ invoices(${NEWEST}) { ${HEAD} counterparty { id name } lines { id quantity amount product { id name } } } }`,
-);
-
-export const peerPoint = as(
-  MANAGER,
-  `query ($id: Int!) { invoice: invoiceByRowId(rowId: $id) { id: rowId number date total } }`,
-  ({ invoice }) => ({ id: invoice }),
-);
-export const peerNested = as(
-  MANAGER,
-  `{ invoices: allInvoicesList(first: 50, orderBy: PRIMARY_KEY_DESC) { id: rowId number date total
-    counterparty: counterpartyByCounterpartyId { id: rowId name }
-    lines: invoiceLinesByInvoiceIdList { id: rowId quantity amount product: productByProductId { id: rowId name } } } }`,
 );
 
 const OWN_ORGANIZATION = 'organizationId: { eq: $org }';

@@ -2,13 +2,27 @@
 import { createServer } from 'node:http';
 import { postgraphile } from 'postgraphile';
 import { makePgService } from 'postgraphile/adaptors/pg';
+import { lambda } from 'postgraphile/grafast';
 import { grafserv } from 'postgraphile/grafserv/node';
 import { PostGraphileAmberPreset } from 'postgraphile/presets/amber';
+import { extendSchema } from 'postgraphile/utils';
 
 const { DATABASE_URL, POLICY_ROLE } = process.env;
 
+const title = extendSchema(() => ({
+  typeDefs: 'extend type Invoice { title: String }',
+  objects: {
+    Invoice: {
+      plans: {
+        title: (row) => lambda([row.get('number'), row.get('date')], ([number, date]) => `${number} of ${date}`, true),
+      },
+    },
+  },
+}));
+
 const instance = postgraphile({
   extends: [PostGraphileAmberPreset],
+  plugins: [title],
   disablePlugins: ['NodePlugin'],
   schema: { defaultBehavior: '+list -connection' },
   pgServices: [

@@ -87,7 +87,7 @@ function guardFields(schema: GraphQLSchema, model: Model, readers: ResolverMap):
 
 export function bindResolvers(schema: GraphQLSchema, model: Model, resolvers: Resolvers, hooks: Hooks): GraphQLSchema {
   const readers = readResolvers(model);
-  // `addResolversToSchema` would wrap them, and a direct query knows them by identity.
+  // `addResolversToSchema` would wrap them, and the executor knows them by identity.
   for (const [type, resolvers] of Object.entries(readers)) {
     for (const field of Object.values((schema.getType(type) as GraphQLObjectType).getFields()))
       if (Object.hasOwn(resolvers, field.name)) field.resolve = resolvers[field.name];

@@ -14,8 +14,6 @@ export class Operation {
   readonly reader: Reader;
   readonly loaders: RowLoaders;
   readonly code: CodeRunner;
-  /** The root fields that a direct answer read before it met an error, by their names in the answer. */
-  alreadyRead: ReadonlyMap<unknown, unknown> | undefined;
   /** Set by the first mutation field that fails. */
   failure: { readonly error: unknown } | undefined;
 

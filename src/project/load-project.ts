@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { bindResolvers } from '../api/bind-resolvers.js';
-import type { ApiSetup } from '../api/execute.js';
+import type { ApiSetup } from '../api/run-operation.js';
 import { buildServedSchema } from '../api/schema/served-schema.js';
 import type { Database } from '../database/connection.js';
 import { unrestrictedKysely } from '../database/kysely-bridge.js';

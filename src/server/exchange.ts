@@ -1,27 +1,76 @@
 import { randomUUID } from 'node:crypto';
-import type { OperationDefinitionNode } from 'graphql';
+import { type ExecutionArgs, type ExecutionResult, getOperationAST, type OperationDefinitionNode } from 'graphql';
+import { executeAs, type Requester } from '../api/run-operation.js';
 import type { Caller } from '../guard/session.js';
+import { stringifyJson } from '../model/json.js';
+import type { Project } from '../project/load-project.js';
+import { answerHeaders, type HeaderOf, isSwitchedOn } from './headers.js';
+import { publicErrors } from './public-errors.js';
 import type { Service } from './service.js';
 
-export const REQUEST_ID = 'x-request-id';
+const REQUEST_ID = 'x-request-id';
 const PLAIN_ID = /^[\w.:=+/-]{1,100}$/;
 const NAME_CHARACTERS = 100;
 
-/** One request and its answer, as the log and the metrics see them. */
+/** One request, from its token to its answer. Yoga's path and the direct one take the same steps. */
 export class Exchange {
   /** A proxy's id is kept, so that its log and ours can be joined. */
   readonly id: string;
-  caller?: Caller;
-  operation?: OperationDefinitionNode | null;
-  errors: readonly string[] = [];
+  /** It stays the same, whatever is reloaded meanwhile. */
+  readonly project: Project;
+  private caller: Caller | undefined;
+  private requester: Requester | undefined;
+  private operation: OperationDefinitionNode | null | undefined;
+  private errors: readonly string[] = [];
   private readonly started = performance.now();
 
-  constructor(givenId: unknown) {
-    this.id = typeof givenId === 'string' && PLAIN_ID.test(givenId) ? givenId : randomUUID();
+  constructor(
+    private readonly service: Service,
+    readonly headerOf: HeaderOf,
+  ) {
+    const givenId = headerOf(REQUEST_ID);
+    this.id = givenId && PLAIN_ID.test(givenId) ? givenId : randomUUID();
+    this.project = service.project;
+  }
+
+  async authenticate(isAbandoned: () => boolean): Promise<void> {
+    const { service, headerOf } = this;
+    this.caller = await service.authenticator.callerOf(headerOf('authorization') ?? null);
+    this.requester = {
+      caller: this.caller,
+      requestId: this.id,
+      wantsPrivilege: isSwitchedOn(headerOf, 'Rowgate-Privileged'),
+      queryConnection: service.connectionForQuery(this.project, isSwitchedOn(headerOf, 'Rowgate-Primary')),
+      isAbandoned,
+    };
+  }
+
+  execute(args: ExecutionArgs): Promise<ExecutionResult> {
+    if (!this.requester) throw new Error('An operation reached execution without being authenticated.');
+    this.operation = getOperationAST(args.document, args.operationName);
+    return executeAs(this.requester, this.project, args);
+  }
+
+  /** A result as the caller may see it. Yoga calls its `stringify`, which keeps the digits of long numbers. */
+  publicResult<Result extends ExecutionResult>(result: Result): Result {
+    if (!result.errors) return { stringify: stringifyJson, ...result };
+    const { logger, settings } = this.service;
+    const errors = publicErrors(result.errors, {
+      hasRun: 'data' in result,
+      log: (fields, message) => logger.error({ requestId: this.id, ...fields }, message),
+      suggests: settings.config.introspection ?? true,
+    });
+    this.errors = [...new Set(errors.map(({ extensions }) => String(extensions.code ?? 'OTHER')))];
+    return { stringify: stringifyJson, ...result, errors };
+  }
+
+  get answerHeaders(): Record<string, string> {
+    return { ...answerHeaders(this.service.settings.config, this.headerOf), [REQUEST_ID]: this.id };
   }
 
   /** Neither the query's text nor its variables are logged, since they hold values. */
-  finish({ logger, metrics }: Service, status: number, path: 'direct' | 'yoga'): void {
+  finish(status: number, path: 'direct' | 'yoga'): void {
+    const { logger, metrics } = this.service;
     const elapsed = performance.now() - this.started;
     const { operation = 'none', name } = this.operation ?? {};
     metrics?.requests.observe({ operation, path }, elapsed / 1000);

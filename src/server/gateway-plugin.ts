@@ -1,13 +1,9 @@
 import type { ServerResponse } from 'node:http';
-import { type ExecutionArgs, getOperationAST, NoSchemaIntrospectionCustomRule } from 'graphql';
-import type { Plugin } from 'graphql-yoga';
-import { executeAs, type Requester } from '../api/execute.js';
+import { type ExecutionArgs, NoSchemaIntrospectionCustomRule } from 'graphql';
+import { isAsyncIterable, type Plugin, processRegularResult } from 'graphql-yoga';
 import { RowgateError } from '../errors.js';
-import type { Project } from '../project/load-project.js';
-import { Exchange, REQUEST_ID } from './exchange.js';
-import type { FastLane } from './fast-lane.js';
-import { ANSWER_HEADERS, isSwitchedOn } from './headers.js';
-import { publicErrors } from './public-errors.js';
+import { Exchange } from './exchange.js';
+import { answerHeaders, answerType } from './headers.js';
 import { checkVariables, parseWithin } from './request-limits.js';
 import type { Service } from './service.js';
 
@@ -30,68 +26,60 @@ function requireJsonInUrl({ method }: Request, { searchParams }: URL): void {
   }
 }
 
-/** Takes a request from its token to its answer. */
-export function gatewayPlugin(service: Service, lane: FastLane) {
-  const { logger, authenticator, documentTally } = service;
+/** Takes a request through Yoga. */
+export function gatewayPlugin(service: Service) {
   const { limits } = service.project;
-  const { introspection = true } = service.settings.config;
+  const { config } = service.settings;
   const exchanges = new WeakMap<Request, Exchange>();
-  const admitted = new WeakMap<Request, { requester: Requester; project: Project }>();
+  const begin = (request: Request) => {
+    const exchange = new Exchange(service, (name) => request.headers.get(name));
+    exchanges.set(request, exchange);
+    return exchange;
+  };
+  const exchangeOf = (request: Request) => exchanges.get(request) ?? begin(request);
 
   const execute = (args: ExecutionArgs) => {
-    const { request, req } = args.contextValue as { request: Request; req?: object };
-    const [{ requester, project } = {}, exchange] = [admitted.get(request), exchanges.get(request)];
-    if (!requester || !project || !exchange)
-      throw new Error('An operation reached execution without being authenticated.');
-    exchange.operation = getOperationAST(args.document, args.operationName);
-    lane.admit(project, args.document);
-    return (req && lane.failed.get(req)) ?? executeAs(requester, project, args);
+    const exchange = exchangeOf((args.contextValue as { request: Request }).request);
+    service.documents.markValid(args.document, exchange.project.schema);
+    return exchange.execute(args);
   };
 
   const plugin: Plugin = {
+    onRequest({ request, fetchAPI, endResponse }) {
+      if (config.cors && request.method === 'OPTIONS')
+        endResponse(new fetchAPI.Response(null, { status: 204, headers: { 'content-length': '0' } }));
+    },
     // Before the body is read, so that a stranger's costs nothing.
     async onRequestParse({ request, url, serverContext }) {
-      const { headers } = request;
-      const exchange = new Exchange(headers.get(REQUEST_ID));
-      exchanges.set(request, exchange);
-      exchange.caller = await authenticator.callerOf(headers.get('authorization'));
       const { res } = serverContext as { res?: ServerResponse };
-      const { project } = service;
-      const requester: Requester = {
-        caller: exchange.caller,
-        requestId: exchange.id,
-        wantsPrivilege: isSwitchedOn(headers, 'Rowgate-Privileged'),
-        queryConnection: service.connectionForQuery(project, isSwitchedOn(headers, 'Rowgate-Primary')),
-        isAbandoned: () => res?.destroyed ?? request.signal.aborted,
-      };
-      admitted.set(request, { requester, project });
+      await begin(request).authenticate(() => res?.destroyed ?? request.signal.aborted);
       requireJson(request);
       requireJsonInUrl(request, url);
     },
     onParams: ({ params }) => checkVariables(params.variables, limits),
     onParse({ params, setParseFn }) {
-      documentTally[service.documents.has(String(params.source)) ? 'hit' : 'miss']++;
+      service.documents.tally[service.documents.parsed.has(String(params.source)) ? 'hit' : 'miss']++;
       setParseFn((source) => parseWithin(source, limits));
     },
     onValidate({ addValidationRule }) {
-      if (!introspection) addValidationRule(NoSchemaIntrospectionCustomRule);
+      if (config.introspection === false) addValidationRule(NoSchemaIntrospectionCustomRule);
     },
     onExecute: ({ setExecuteFn }) => setExecuteFn(execute),
-    onResultProcess({ request, result, setResult }) {
-      if (!('errors' in result) || !result.errors) return;
-      const exchange = exchanges.get(request);
-      const log = (fields: object, message: string) => logger.error({ requestId: exchange?.id, ...fields }, message);
-      const errors = publicErrors(result.errors, { hasRun: 'data' in result, limits, log, suggests: introspection });
-      if (exchange) exchange.errors = [...new Set(errors.map(({ extensions }) => String(extensions.code ?? 'OTHER')))];
-      setResult({ ...result, errors });
+    onResultProcess({ request, result, setResult, setResultProcessor }) {
+      if (isAsyncIterable(result) || Array.isArray(result)) return;
+      const exchange = exchangeOf(request);
+      setResult(exchange.publicResult(result));
+      const type = answerType(exchange.headerOf);
+      if (type) setResultProcessor(processRegularResult, type);
     },
     onResponse({ request, response }) {
-      for (const [name, value] of Object.entries(ANSWER_HEADERS)) response.headers.set(name, value);
       const exchange = exchanges.get(request);
-      if (exchange) response.headers.set(REQUEST_ID, exchange.id);
-      exchange?.finish(service, response.status, 'yoga');
+      const headers = exchange?.answerHeaders ?? answerHeaders(config, (name) => request.headers.get(name));
+      for (const [name, value] of Object.entries(headers))
+        response.headers[name === 'vary' ? 'append' : 'set'](name, value);
+      exchange?.finish(response.status, 'yoga');
     },
     onDispose: () => service.close(),
   };
-  return { plugin, schemaFor: (request: Request) => (admitted.get(request) ?? service).project.schema };
+  return { plugin, schemaFor: (request: Request) => (exchanges.get(request) ?? service).project.schema };
 }

@@ -3,13 +3,12 @@ import { createYoga, type YogaServerInstance } from 'graphql-yoga';
 import type { AnyTables } from '../code/context.js';
 import { logWarnings, openProject } from '../project/open-project.js';
 import type { Options } from '../project/settings.js';
-import { exactJsonPlugin } from './exact-json.js';
-import { FastLane } from './fast-lane.js';
+import { serveDirectly } from './direct-path.js';
 import { gatewayPlugin } from './gateway-plugin.js';
 import { graphiqlOptions, renderGraphiQL } from './graphiql.js';
-import { corsFor } from './headers.js';
 import { readinessPlugin } from './probes.js';
-import { queryCache, Service } from './service.js';
+import { bodyLimitPlugin, exactJsonPlugin } from './request-body.js';
+import { Service } from './service.js';
 import { checkAuth } from './token-keys.js';
 
 /** A Yoga instance: a request handler for `node:http`, Express, Fastify and others. `dispose()` closes its database. */
@@ -19,20 +18,21 @@ export function gatewayFor(service: Service): Gateway {
   const { config } = service.settings;
   const { graphiql = process.env.NODE_ENV !== 'production', plugins = [] } = config;
   const log = (level: 'warn' | 'error') => (cause: unknown) => service.logger[level](cause);
-  const lane = new FastLane(service);
-  const { plugin, schemaFor } = gatewayPlugin(service, lane);
+  const { documents, project } = service;
+  const { plugin, schemaFor } = gatewayPlugin(service);
   const yoga: Gateway = createYoga({
     schema: ({ request }) => schemaFor(request),
-    plugins: [readinessPlugin(service), plugin, exactJsonPlugin, ...plugins],
-    cors: config.cors ? corsFor(config) : false,
+    plugins: [readinessPlugin(service), plugin, exactJsonPlugin, ...plugins, bodyLimitPlugin(project.limits.bodyBytes)],
+    // `answerHeaders` has these, for both paths.
+    cors: false,
     graphiql: graphiql && graphiqlOptions(graphiql === true ? [] : graphiql.examples),
     renderGraphiQL,
     landingPage: false,
     multipart: false,
     // `publicErrors` masks, later and for every kind of error.
     maskedErrors: false,
-    maxRequestBodySize: service.project.limits.bodyBytes,
-    parserAndValidationCache: { documentCache: service.documents, errorCache: queryCache<Error>() },
+    maxRequestBodySize: false,
+    parserAndValidationCache: { documentCache: documents.parsed, errorCache: documents.unparsable },
     logging: { debug() {}, info() {}, warn: log('warn'), error: log('error') },
   });
   // The team's plugins must see every request.
@@ -42,7 +42,9 @@ export function gatewayFor(service: Service): Gateway {
     get: (_yoga, name) => Reflect.get(name === 'apply' || name === 'call' ? Function.prototype : yoga, name),
     apply(_yoga, _this, args: [unknown, ServerResponse]) {
       const handle = () => Reflect.apply(yoga, undefined, args);
-      return args[0] instanceof IncomingMessage && args[1]?.req ? lane.serve(args[0], args[1], handle) : handle();
+      return args[0] instanceof IncomingMessage && args[1]?.req
+        ? serveDirectly(service, args[0], args[1], handle)
+        : handle();
     },
   });
 }

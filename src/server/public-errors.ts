@@ -1,6 +1,5 @@
 import { GraphQLError } from 'graphql';
 import { Unchecked } from '../guard/rewriting/refusal.js';
-import type { Limits } from '../limits.js';
 
 const REQUEST_FAULTS = [
   'GRAPHQL_PARSE_FAILED',
@@ -13,8 +12,7 @@ const REQUEST_FAULTS = [
 const OPERATORS_FAULTS = ['UNAVAILABLE', 'MISCONFIGURED'];
 
 /** graphql-js tells its own errors from a resolver's only by their words. Those about a result may quote a value. */
-const BAD_RESULT =
-  /^(\w+|Enum "\w+") cannot represent|^(Expected (Iterable|value of type)|(Abstract|Runtime Object) type)/;
+const BAD_RESULT = /^(\w+|Enum "\w+") cannot represent/;
 const BAD_ARGUMENT = /^Argument "\w+" |^Schema is not configured to execute/;
 
 /** One failed statement is an error at every row that waited for it. A few tell the caller as much as all. */
@@ -39,24 +37,17 @@ interface Circumstances {
   readonly hasRun: boolean;
   /** Whether a message may offer a name from the schema. */
   readonly suggests: boolean;
-  readonly limits: Limits;
   log(fields: object, message: string): void;
 }
 
 /** Errors as a caller may see them: each with a code, and none with the text of an unexpected exception. */
 export function publicErrors(
   errors: readonly GraphQLError[],
-  { hasRun, suggests, limits, log }: Circumstances,
+  { hasRun, suggests, log }: Circumstances,
 ): GraphQLError[] {
   return errors.slice(0, ERRORS_SHOWN).map((error) => {
     const { extensions = {} } = error;
     const cause = causeOf(error);
-    if (extensions.code === 'REQUEST_ENTITY_TOO_LARGE') {
-      return reworded(error, `The request's body is larger than the limit of ${limits.bodyBytes} bytes.`, {
-        ...extensions,
-        code: 'LIMIT_EXCEEDED',
-      });
-    }
     if (
       !hasRun &&
       (REQUEST_FAULTS.includes(String(extensions.code)) || (!extensions.code && cause instanceof GraphQLError))

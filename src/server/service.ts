@@ -1,5 +1,3 @@
-import type { DocumentNode } from 'graphql';
-import { LRUCache } from 'lru-cache';
 import type { Logger } from 'pino';
 import type { Connection, Database } from '../database/connection.js';
 import type { Replicas } from '../database/replicas.js';
@@ -10,19 +8,10 @@ import { loadProject, type Project } from '../project/load-project.js';
 import type { OpenProject } from '../project/open-project.js';
 import type { Settings } from '../project/settings.js';
 import { type Problem, Problems, ProjectError } from '../source/problems.js';
+import { Documents } from './documents.js';
 import type { Listening } from './listen.js';
 import type { Metrics } from './metrics.js';
 import { Authenticator } from './tokens.js';
-
-/** Bounded by the length of the texts, since a parsed one takes about a hundred times its size. */
-const CACHED_QUERY_CHARACTERS = 100_000;
-
-export const queryCache = <T extends object>() =>
-  new LRUCache<string, T>({
-    max: 1000,
-    maxSize: CACHED_QUERY_CHARACTERS,
-    sizeCalculation: (_, text) => text.length + 1,
-  });
 
 /** What the requests of one gateway share. */
 export class Service {
@@ -31,8 +20,7 @@ export class Service {
   readonly settings: Settings;
   readonly logger: Logger;
   readonly authenticator: Authenticator;
-  readonly documents = queryCache<DocumentNode>();
-  readonly documentTally = { hit: 0, miss: 0 };
+  readonly documents = new Documents();
   metrics: Metrics | undefined;
   isDraining = false;
   private replicas: Replicas | undefined;
@@ -95,7 +83,7 @@ export class Service {
     const metrics = new (await import('./metrics.js')).Metrics({
       caches: () => ({
         statements: this.project.statements.tally,
-        queries: this.documentTally,
+        queries: this.documents.tally,
         tokens: this.authenticator.tally,
       }),
       replicas: () => this.replicas?.lags ?? [],

@@ -35,11 +35,6 @@ export class Authenticator {
     );
   }
 
-  /** A caller who needs no check now. The holder of a token always does, where a hook may refuse it. */
-  knownCaller(header: string | null): Caller | undefined {
-    return header !== null && this.auth.acceptToken ? undefined : this.remembered(header);
-  }
-
   async callerOf(header: string | null): Promise<Caller> {
     const remembered = this.remembered(header);
     this.tally[remembered ? 'hit' : 'miss']++;

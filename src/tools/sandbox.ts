@@ -1,6 +1,6 @@
 import { type ExecutionResult, GraphQLError, validate } from 'graphql';
 import type { Arguments } from '../api/arguments/values.js';
-import { runOperation } from '../api/execute.js';
+import { runOperation } from '../api/run-operation.js';
 import { DatabaseFailure } from '../database/failures.js';
 import type { SqlCall } from '../database/pool.js';
 import { messageOf } from '../errors.js';

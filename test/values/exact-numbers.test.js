@@ -32,7 +32,7 @@ describe.each(engines)('long numbers on $name', (engine) => {
   const byId = 'query ($id: ID!) { car(id: $id) { id extra } }';
 
   test('a variable and an answer keep their digits on every path', async () => {
-    // The second POST takes the fast lane.
+    // The second POST takes the direct path.
     for (const send of [post, post, get])
       expect(await send(byId, `{"id":${LONG}}`)).toBe(`{"data":{"car":{"id":"${LONG}","extra":[${LONG}]}}}`);
   });

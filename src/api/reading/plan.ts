@@ -1,4 +1,5 @@
 import type { FieldNode } from 'graphql';
+import type { QueryInfo } from '../../executor/collect-fields.js';
 import type { Filter } from '../../guard/reading/filter.js';
 import type { Projection } from '../../guard/reading/projection.js';
 import type { Page } from '../../guard/reading/rows.js';
@@ -22,7 +23,7 @@ import { type FilterSource, filterFrom } from '../arguments/filter-input.js';
 import { orderFrom } from '../arguments/order-input.js';
 import { offsetFrom, pageSizeFrom, requireOrder } from '../arguments/values.js';
 import { DEFAULT_PAGE_SIZE } from '../schema/read-types.js';
-import { type FieldUse, named, type QueryInfo, type Selected, selectedOn, usesVariables } from './selection.js';
+import { type FieldUse, named, type Selected, selectedOn, usesVariables } from './selection.js';
 
 export interface ListPlan {
   readonly filter: Filter;
@@ -83,8 +84,18 @@ function followsAmong(relations: readonly Relation[]): Projection['follows'] {
   });
 }
 
-/** By the one node that selects the rows. A plan is kept unless a variable has a say in it. */
-const keptPlans = new WeakMap<Table, WeakMap<FieldNode, RowPlan | undefined>>();
+interface KeptPlan {
+  readonly table: Table;
+  readonly nodes: readonly FieldNode[];
+  /** Missing where a variable has a say in it. */
+  readonly plan: RowPlan | undefined;
+}
+
+/** By the fragments, which the executor makes anew for each outcome of `@skip` and `@include`, and the first node. */
+const keptPlans = new WeakMap<QueryInfo['fragments'], Map<FieldNode | undefined, KeptPlan[]>>();
+
+const areSame = (a: readonly FieldNode[], b: readonly FieldNode[]) =>
+  a.length === b.length && a.every((node, index) => node === b[index]);
 
 export class Planner {
   constructor(
@@ -93,11 +104,15 @@ export class Planner {
   ) {}
 
   rows(table: Table, nodes: readonly FieldNode[]): RowPlan {
-    const [node, another] = nodes;
-    if (!node || another) return this.plan(table, nodes);
-    const kept = keptPlans.get(table) ?? new WeakMap();
-    const plan = kept.get(node) ?? this.plan(table, nodes);
-    if (!kept.has(node)) keptPlans.set(table, kept.set(node, usesVariables(node, this.info) ? undefined : plan));
+    const { info } = this;
+    const byNode = keptPlans.get(info.fragments) ?? new Map<FieldNode | undefined, KeptPlan[]>();
+    const known = byNode.get(nodes[0]) ?? [];
+    const kept = known.find((each) => each.table === table && areSame(each.nodes, nodes));
+    const plan = kept?.plan ?? this.plan(table, nodes);
+    if (!kept) {
+      known.push({ table, nodes, plan: nodes.some((node) => usesVariables(node, info)) ? undefined : plan });
+      keptPlans.set(info.fragments, byNode.set(nodes[0], known));
+    }
     return plan;
   }
 

@@ -1,5 +1,6 @@
 import type { FieldNode, GraphQLResolveInfo } from 'graphql';
 import { badInput } from '../../errors.js';
+import { ignoringArguments } from '../../executor/execution.js';
 import type { CellValue } from '../../guard/reading/cells.js';
 import type { KeyField, Table } from '../../model/model.js';
 import { type Arguments, keyFrom, offsetFrom, pageSizeFrom, requireOrder } from '../arguments/values.js';
@@ -48,8 +49,6 @@ const readGroups: RootRead = async (table, args, { reader, limits }, info) => {
   }));
 };
 
-export const rootReads = new WeakSet<object>();
-
 export function rootReadResolvers(table: Table): Record<string, GeneratedResolver> {
   const names = rootNames(table);
   const reads = {
@@ -59,24 +58,22 @@ export function rootReadResolvers(table: Table): Record<string, GeneratedResolve
     [names.aggregate]: readAggregate,
     [names.groups]: readGroups,
   };
-  const resolverFor = (read: RootRead): GeneratedResolver => {
-    const resolve: GeneratedResolver = (_root, args, context, info) => {
+  const resolverFor =
+    (read: RootRead): GeneratedResolver =>
+    (_root, args, context, info) => {
       const operation = operationOf(context);
-      if (operation.alreadyRead) return operation.alreadyRead.get(info.path.key);
       operation.reader.requireRight(table);
       return read(table, args, operation, info);
     };
-    rootReads.add(resolve);
-    return resolve;
-  };
   return Object.fromEntries(Object.entries(reads).map(([name, read]) => [name, resolverFor(read)]));
 }
 
-export const relatedAt = (row: Row, node: FieldNode) => row._related[row._plan.positions.get(node) as number] ?? null;
-
 /** The root field has already read the whole tree. */
-export const resolveRelation: GeneratedResolver = (row, _args, _context, info) =>
-  relatedAt(row as Row, info.fieldNodes[0] as FieldNode);
+const resolveRelation: GeneratedResolver = (parent, _args, _context, { fieldNodes }) => {
+  const { _related, _plan } = parent as Row;
+  return _related[_plan.positions.get(fieldNodes[0] as FieldNode) as number];
+};
+ignoringArguments.add(resolveRelation);
 
 export function relationResolvers(table: Table): Record<string, GeneratedResolver> {
   const names = table.fields.flatMap(({ kind, name }) =>

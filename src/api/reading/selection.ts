@@ -8,11 +8,9 @@ import {
   type SelectionNode,
   type ValueNode,
 } from 'graphql';
-import { collectSubfields } from 'graphql/execution/collectFields.js';
+import { collectFields, type QueryInfo } from '../../executor/collect-fields.js';
 import { stringifyJson } from '../../model/json.js';
 import type { FilterSource } from '../arguments/filter-input.js';
-
-export type QueryInfo = Pick<GraphQLResolveInfo, 'schema' | 'fragments' | 'variableValues'>;
 
 export interface FieldUse extends FilterSource {
   /** The name of the field's type. */
@@ -28,15 +26,13 @@ export interface Selected extends FieldUse {
 }
 
 /** What is selected beneath a field, with fragments spread, `@skip` applied and aliases merged. */
-export function selectedOn(
-  use: Pick<FieldUse, 'type' | 'nodes'> | undefined,
-  { schema, fragments, variableValues }: QueryInfo,
-): Selected[] {
+export function selectedOn(use: Pick<FieldUse, 'type' | 'nodes'> | undefined, info: QueryInfo): Selected[] {
   if (!use) return [];
+  const { schema, variableValues } = info;
   const type = schema.getType(use.type) as GraphQLObjectType;
   const definitions = type.getFields();
   const merged = new Map<string, Selected>();
-  for (const [responseKey, uses] of collectSubfields(schema, fragments, variableValues, type, use.nodes)) {
+  for (const [responseKey, uses] of collectFields(type, use.nodes, info)) {
     for (const node of uses) {
       const name = node.name.value;
       const definition = definitions[name];
@@ -67,14 +63,13 @@ export const sourceOf = (args: FilterSource['args'], info: GraphQLResolveInfo): 
 
 export const named = (selection: readonly Selected[], name: string) => selection.find((each) => each.name === name);
 
-/** Whether an argument beneath a field holds a variable, or there is a directive, which usually does. */
+/** Whether an argument beneath a field holds a variable. */
 export function usesVariables({ selectionSet }: FieldNode, { fragments }: QueryInfo): boolean {
   const inValue = (value: ValueNode): boolean =>
     value.kind === Kind.VARIABLE ||
     (value.kind === Kind.LIST && value.values.some(inValue)) ||
     (value.kind === Kind.OBJECT && value.fields.some((field) => inValue(field.value)));
   const inSelection = (node: SelectionNode): boolean =>
-    Boolean(node.directives?.length) ||
     (node.kind === Kind.FIELD && (node.arguments ?? []).some(({ value }) => inValue(value))) ||
     ((node.kind === Kind.FRAGMENT_SPREAD ? fragments[node.name.value] : node)?.selectionSet?.selections ?? []).some(
       inSelection,

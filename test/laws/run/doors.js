@@ -37,7 +37,7 @@ export const API = {
   async ask(world, user, { text }, mode = 'ALLOWED') {
     const query = `query ${text.replace('{', `@access(mode: ${mode}) {`)}`;
     const client = clientFor(world, user);
-    // A token and a text that the gateway already knows take its fast lane.
+    // A text that the gateway already knows takes its direct path.
     const send = async (cursor) => {
       const answer = await client.send(query, { cursor });
       if (user !== ROOT) expect(await client.send(query, { cursor })).toEqual(answer);

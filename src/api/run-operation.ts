@@ -1,7 +1,6 @@
 import {
   type ExecutionArgs,
   type ExecutionResult,
-  execute,
   type GraphQLDirective,
   type GraphQLError,
   type GraphQLSchema,
@@ -14,6 +13,7 @@ import {
 import type { Connection } from '../database/connection.js';
 import { DatabaseFailure } from '../database/failures.js';
 import { RowgateError } from '../errors.js';
+import { execute } from '../executor/execute.js';
 import { audit, auditDenial } from '../guard/audit.js';
 import type { Mode } from '../guard/reading/row-set.js';
 import { type Caller, type GuardSetup, Session, type Visit } from '../guard/session.js';
@@ -21,9 +21,7 @@ import { transact } from '../guard/writing/transact.js';
 import { ADMINISTRATION } from '../language/roles.js';
 import type { Audience } from '../policy/holder.js';
 import { quoted } from '../source/names.js';
-import type { Arguments } from './arguments/values.js';
 import { prepareVariables } from './arguments/variables.js';
-import type { DirectQuery } from './direct-query.js';
 import { Operation } from './operation.js';
 
 export interface ApiSetup extends GuardSetup {
@@ -123,48 +121,18 @@ export async function runOperation(
   }
 }
 
-/** Opens the caller's session for one operation, and audits the denials in its result. */
-async function attend<Answer extends string | ExecutionResult>(
-  requester: Requester,
-  setup: ApiSetup,
-  connection: Connection,
-  run: (session: Session, audience: Audience) => Promise<Answer>,
-): Promise<Answer | ExecutionResult> {
+/** Runs a valid operation as one caller, in a session of its own, and audits the denials in its result. */
+export async function executeAs(requester: Requester, setup: ApiSetup, args: ExecutionArgs): Promise<ExecutionResult> {
+  const isQuery = getOperationAST(args.document, args.operationName)?.operation === 'query';
+  const connection = isQuery ? requester.queryConnection : setup.database;
   let session: Session | undefined;
-  let answer: Answer | ExecutionResult;
+  let result: ExecutionResult;
   try {
     session = await Session.open(setup, requester.caller, requester, connection);
-    answer = await run(session, audienceOf(session, requester));
+    result = await runOperation(session, audienceOf(session, requester), setup, args);
   } catch (error) {
-    answer = refused(error);
+    result = refused(error);
   }
-  if (session && typeof answer !== 'string') for (const error of answer.errors ?? []) auditDenial(session, error);
-  return answer;
-}
-
-/** Runs a valid operation as one caller. */
-export function executeAs(requester: Requester, setup: ApiSetup, args: ExecutionArgs): Promise<ExecutionResult> {
-  const isQuery = getOperationAST(args.document, args.operationName)?.operation === 'query';
-  return attend(requester, setup, isQuery ? requester.queryConnection : setup.database, (session, audience) =>
-    runOperation(session, audience, setup, args),
-  );
-}
-
-/** Gives the answer as JSON text, or a result where it has errors. */
-export function executeDirectly(
-  requester: Requester,
-  setup: ApiSetup,
-  direct: DirectQuery,
-  sent: Arguments,
-): Promise<string | ExecutionResult> {
-  return attend(requester, setup, requester.queryConnection, async (session, audience) => {
-    const { document, definition } = direct;
-    const variableValues = prepareVariables(setup.schema, definition, sent);
-    const operation = new Operation(session, audience, modeOf(definition, variableValues, setup), {});
-    const answer = await direct.answer(operation, variableValues);
-    return (
-      answer ??
-      query(operation, { schema: setup.schema, document, variableValues, operationName: definition.name?.value })
-    );
-  });
+  if (session) for (const error of result.errors ?? []) auditDenial(session, error);
+  return result;
 }

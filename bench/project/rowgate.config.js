@@ -1,0 +1,4 @@
+export default {
+  plugins: process.env.BENCH_PLUGIN ? [{}] : [],
+  resolvers: { Invoice: { title: ({ number, date }) => `${number} of ${date}` } },
+};

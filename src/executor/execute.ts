@@ -1,0 +1,34 @@
+import {
+  type ExecutionArgs,
+  type ExecutionResult,
+  GraphQLError,
+  getOperationAST,
+  getVariableValues,
+  Kind,
+} from 'graphql';
+import { CompiledOperation } from './compiled-operation.js';
+import { Execution } from './execution.js';
+
+const VARIABLE_ERRORS = 50;
+
+function whyNoOperation({ document, operationName }: ExecutionArgs): string {
+  if (typeof operationName === 'string') return `Unknown operation named "${operationName}".`;
+  return document.definitions.some(({ kind }) => kind === Kind.OPERATION_DEFINITION)
+    ? 'Must provide operation name if query contains multiple operations.'
+    : 'Must provide an operation.';
+}
+
+/** Gives what graphql-js's `execute` does, but works out a document's fields and types once, and not for each value. */
+export function execute(args: ExecutionArgs): ExecutionResult | Promise<ExecutionResult> {
+  const { schema, document } = args;
+  const definition = getOperationAST(document, args.operationName);
+  if (!definition) return { errors: [new GraphQLError(whyNoOperation(args))] };
+  const { coerced, errors } = getVariableValues(
+    schema,
+    definition.variableDefinitions ?? [],
+    args.variableValues ?? {},
+    { maxErrors: VARIABLE_ERRORS },
+  );
+  if (errors) return { errors };
+  return new Execution(args, CompiledOperation.of(schema, document, definition), coerced).run();
+}
