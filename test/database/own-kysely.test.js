@@ -24,7 +24,7 @@ describe.each(engines)("a team's own Kysely on $name", (engine) => {
   });
 });
 
-test.runIf(engines.includes(postgres))('a connection never goes back to it inside a transaction', async () => {
+test.runIf(engines.includes(postgres))('on PostgreSQL, a connection never goes back to it inside a transaction', async () => {
   const { dir, database } = await ownProject(postgres, source);
   const pool = new pg.Pool({ connectionString: database.url, max: 1, options: '-c default_transaction_read_only=on' });
   const kysely = new Kysely({ dialect: new PostgresDialect({ pool }) });

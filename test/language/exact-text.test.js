@@ -96,7 +96,7 @@ describe.each(COLUMNS.map(([engine, column]) => [engine.name, column, engine]))(
   });
 });
 
-test.runIf(engines.includes(postgres))('citext keeps its meaning', async () => {
+test.runIf(engines.includes(postgres))("PostgreSQL's citext keeps its meaning", async () => {
   const gateway = await ownGateway(postgres, {
     schema,
     roles,
@@ -106,7 +106,7 @@ test.runIf(engines.includes(postgres))('citext keeps its meaning', async () => {
   expect(await gateway.as('ana ', ['R0']).list('notes')).toEqual([]);
 });
 
-test.runIf(engines.includes(postgres))('an array of padded text has no element with a trailing space', async () => {
+test.runIf(engines.includes(postgres))('on PostgreSQL, an array of padded text has no element with a trailing space', async () => {
   const gateway = await ownGateway(postgres, {
     schema: 'type Note @table { id: ID!  readers: [String!] }',
     tables: ['create table note (id int primary key, readers char(4)[])', "insert into note values (1, '{ab}')"],

@@ -27,7 +27,7 @@ const RULES = {
   Readable: 'WHERE READABLE(shelf) AND id > 0',
 };
 
-describe.runIf(engines.includes(postgres))('a page through a link table', () => {
+describe.runIf(engines.includes(postgres))('a page through a link table, on PostgreSQL', () => {
   const gateway = sharedGateway(postgres, {
     recordSql: true,
     schema: `type Shelf @table(plural: "shelves") { id: ID!  parent: Shelf @hierarchy }

@@ -8,7 +8,7 @@ import { delimiter, join } from 'node:path';
 import { mysql, postgres } from './engines.js';
 import { until } from './signals.js';
 
-const DEBIAN_POSTGRES = '/usr/lib/postgresql';
+export const DEBIAN_POSTGRES = '/usr/lib/postgresql';
 
 export function findProgram(name) {
   const versions = existsSync(DEBIAN_POSTGRES) ? readdirSync(DEBIAN_POSTGRES).sort((a, b) => b - a) : [];

@@ -89,7 +89,7 @@ describe.each(engines)('what the database fills in on $name', (engine) => {
   });
 });
 
-describe.runIf(engines.includes(postgres))('a default that writes', () => {
+describe.runIf(engines.includes(postgres))('a default that writes, on PostgreSQL', () => {
   test.each(['id', 'number'])('takes effect once for each row: %s', async (column) => {
     const numbered = (name) => (name === column ? 'default next_number()' : 'default 1');
     const guard = await ownGuard(postgres, {
