@@ -26,6 +26,8 @@ export interface ColumnType extends StoredType {
   fromPlain?(value: Sql): Sql;
   /** Texts that differ may be equal. */
   readonly comparesLoosely?: boolean;
+  /** The type itself ignores letter case. A claim is left to that, but a label or a tag is not. */
+  readonly ignoresCase?: boolean;
 
   /** The SQL type in which a value is sent. */
   readonly sentAs?: string;
@@ -69,6 +71,9 @@ export const entryOf = ({ stored }: ValueType) => stored as ColumnType | undefin
 
 export const mayBeOdd = (type: ValueType) => type.enum !== undefined || entryOf(type)?.isOdd !== undefined;
 
-/** An enum in a text column whose collation takes "paid" for PAID, though it is served as no value at all. */
-export const hasLooseLabels = (type: ValueType) =>
-  type.enum !== undefined && !type.stored?.labels && entryOf(type)?.comparesLoosely === true;
+/** A text column in which "paid" may equal "PAID". */
+export const takesOtherSpellings = (type: ValueType) =>
+  !type.stored?.labels && (entryOf(type)?.comparesLoosely === true || entryOf(type)?.ignoresCase === true);
+
+/** An enum in such a column, where another spelling is served as no value at all. */
+export const hasLooseLabels = (type: ValueType) => type.enum !== undefined && takesOtherSpellings(type);

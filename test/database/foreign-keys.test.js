@@ -54,7 +54,7 @@ describe.each(engines)('a reference and its foreign key on $name', (engine) => {
 test.runIf(engines.includes(postgres)).each([
   ['id', []],
   ['code', naming('depot.code')],
-])("a partition's foreign key to depot.%s counts for its parent", async (column, expected) => {
+])("a PostgreSQL partition's foreign key to depot.%s counts for its parent", async (column, expected) => {
   const tables = [
     'create table crate (id int primary key, home_id int) partition by range (id)',
     `create table some_crates partition of crate (foreign key (home_id) references depot (${column})) default`,

@@ -24,12 +24,19 @@ describe.each(engines)("a team's own Kysely on $name", (engine) => {
   });
 });
 
-test.runIf(engines.includes(postgres))('on PostgreSQL, a connection never goes back to it inside a transaction', async () => {
-  const { dir, database } = await ownProject(postgres, source);
-  const pool = new pg.Pool({ connectionString: database.url, max: 1, options: '-c default_transaction_read_only=on' });
-  const kysely = new Kysely({ dialect: new PostgresDialect({ pool }) });
-  onTestFinished(() => kysely.destroy());
-  const { db } = await (await createGuard({ dir, database: kysely })).as({ roles: ['R'] });
-  await expect(db.insertInto('pin').values({ id: 1 }).execute()).rejects.toMatchObject({ code: 'UNAVAILABLE' });
-  expect((await sql`select 1 as one`.execute(kysely)).rows).toEqual([{ one: 1 }]);
-});
+test.runIf(engines.includes(postgres))(
+  'on PostgreSQL, a connection never goes back to it inside a transaction',
+  async () => {
+    const { dir, database } = await ownProject(postgres, source);
+    const pool = new pg.Pool({
+      connectionString: database.url,
+      max: 1,
+      options: '-c default_transaction_read_only=on',
+    });
+    const kysely = new Kysely({ dialect: new PostgresDialect({ pool }) });
+    onTestFinished(() => kysely.destroy());
+    const { db } = await (await createGuard({ dir, database: kysely })).as({ roles: ['R'] });
+    await expect(db.insertInto('pin').values({ id: 1 }).execute()).rejects.toMatchObject({ code: 'UNAVAILABLE' });
+    expect((await sql`select 1 as one`.execute(kysely)).rows).toEqual([{ one: 1 }]);
+  },
+);

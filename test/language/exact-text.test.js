@@ -106,12 +106,15 @@ test.runIf(engines.includes(postgres))("PostgreSQL's citext keeps its meaning", 
   expect(await gateway.as('ana ', ['R0']).list('notes')).toEqual([]);
 });
 
-test.runIf(engines.includes(postgres))('on PostgreSQL, an array of padded text has no element with a trailing space', async () => {
-  const gateway = await ownGateway(postgres, {
-    schema: 'type Note @table { id: ID!  readers: [String!] }',
-    tables: ['create table note (id int primary key, readers char(4)[])', "insert into note values (1, '{ab}')"],
-    roles: 'parameter Me: String = claim "sub"  role R { Note { read { WHERE &Me IN (readers) } } }',
-  });
-  expect(await gateway.as('ab', ['R']).list('notes')).toEqual([1]);
-  expect(await gateway.as('ab ', ['R']).list('notes')).toEqual([]);
-});
+test.runIf(engines.includes(postgres))(
+  'on PostgreSQL, an array of padded text has no element with a trailing space',
+  async () => {
+    const gateway = await ownGateway(postgres, {
+      schema: 'type Note @table { id: ID!  readers: [String!] }',
+      tables: ['create table note (id int primary key, readers char(4)[])', "insert into note values (1, '{ab}')"],
+      roles: 'parameter Me: String = claim "sub"  role R { Note { read { WHERE &Me IN (readers) } } }',
+    });
+    expect(await gateway.as('ab', ['R']).list('notes')).toEqual([1]);
+    expect(await gateway.as('ab ', ['R']).list('notes')).toEqual([]);
+  },
+);

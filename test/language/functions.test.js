@@ -62,22 +62,20 @@ test.each([
   expect(problemsOf(`role R { Sale { read { WHERE ${condition} } } }`).errors[0].message).toContain(message);
 });
 
-test('the databases agree on the case of every character', async () => {
+test.each(engines)('$name agrees on the case of every character', async (engine) => {
   const characters = Array.from({ length: 0x1ffff }, (_, index) => String.fromCodePoint(index + 1));
   const cased = characters.filter((each) => each.toLowerCase() !== each.toUpperCase());
   const mapped = ({ from, to }) => {
     const [keys, values] = [[...from], [...to]];
     return cased.map((each) => values[keys.indexOf(each)] ?? each).join('');
   };
-  for (const engine of engines) {
-    const gateway = await ownGateway(engine, {
-      schema: 'type Sample @table { id: ID! given: String big: String small: String }',
-      tables: [
-        'create table sample (id int primary key, given text, big text, small text)',
-        `insert into sample values (1, '${cased.join('')}', '${mapped(TO_UPPER)}', '${mapped(TO_LOWER)}')`,
-      ],
-      roles: 'role R { Sample { read { WHERE UPPER(given) = big AND LOWER(given) = small } } }',
-    });
-    expect(await gateway.as(1, ['R']).list('samples'), engine.name).toEqual([1]);
-  }
+  const gateway = await ownGateway(engine, {
+    schema: 'type Sample @table { id: ID! given: String big: String small: String }',
+    tables: [
+      'create table sample (id int primary key, given text, big text, small text)',
+      `insert into sample values (1, '${cased.join('')}', '${mapped(TO_UPPER)}', '${mapped(TO_LOWER)}')`,
+    ],
+    roles: 'role R { Sample { read { WHERE UPPER(given) = big AND LOWER(given) = small } } }',
+  });
+  expect(await gateway.as(1, ['R']).list('samples')).toEqual([1]);
 });

@@ -37,7 +37,7 @@ checkRestrictions({
   ],
   'a parameter of a union type': [
     ['Slot', [2], 'WHERE asset = &Mine', 'WHERE thing = &Mine', 'WHERE asset = &Stored'],
-    ['Slot', [2, 3], 'WHERE asset IN (&Ours)', 'WHERE thing IN (&Ours)', 'WHERE thing IN (&Mine, &NoDepot)'],
+    ['Slot', [2, 3, 6], 'WHERE asset IN (&Ours)', 'WHERE thing IN (&Ours)', 'WHERE thing IN (&Mine, &NoDepot)'],
     ['Parcel', [], 'WHERE depot = &NoDepot'],
     ['Slot', [1, 2], 'WHERE asset IN (&AllStored)'],
     ['Slot', [1], 'WHERE thing IN (&Depots)'],
@@ -80,7 +80,7 @@ const kinds = Array.from({ length: 20 }, (_, index) => `Kind${index}`);
 // biome-ignore format: a table, one case to a line
 checkRestrictions({
   'a union of many members': [
-    ['Slot', [2, 3], 'WHERE asset IN (&Ours)', 'WHERE thing IN (&Ours)'],
+    ['Slot', [2, 3, 6], 'WHERE asset IN (&Ours)', 'WHERE thing IN (&Ours)'],
     ['Slot', [1, 4], 'WHERE asset NOT IN (&Ours) AND id <> 8', 'WHERE thing NOT IN (&Ours) AND id <> 8'],
     ['Slot', [2, 4, 5, 7, 8], 'WHERE NOT asset REFS Depot', 'WHERE NOT thing REFS Depot'],
   ],

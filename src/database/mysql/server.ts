@@ -51,8 +51,9 @@ async function answerSettings(link: Link, { isMariaDb }: Flavour): Promise<[stri
     unique_checks: '1',
     div_precision_increment: '4',
     default_week_format: '0',
-    group_concat_max_len: 'greatest(@@group_concat_max_len, 1048576)',
-    max_sort_length: 'greatest(@@max_sort_length, 1024)',
+    // On MySQL the greater of a signed and an unsigned number is a decimal, which these refuse.
+    group_concat_max_len: 'cast(greatest(@@group_concat_max_len, 1048576) as unsigned)',
+    max_sort_length: 'cast(greatest(@@max_sort_length, 1024) as unsigned)',
     lc_time_names: "'en_US'",
     // A broken constraint is named only in the error's words, and a check's columns only by their quotes.
     lc_messages: "'en_US'",

@@ -211,7 +211,7 @@ const TYPES: TypeTable<TypeFacts> = [
   ],
   // These have comparisons of their own, which a value sent as plain text would override.
   [/^bpchar$/, () => [{ ...text, sentAs: 'bpchar', comparesLoosely: true }]],
-  [/(^|\.)citext$/, ({ native }) => [{ ...text, sentAs: native }]],
+  [/(^|\.)citext$/, ({ native }) => [{ ...text, sentAs: native, ignoresCase: true }]],
   [
     /^bytea$/,
     (column) => {

@@ -1,9 +1,10 @@
 import { sql } from 'kysely';
+import { takesOtherSpellings } from '../../database/column-type.js';
 import { decode } from '../../database/decode.js';
 import type { Sql } from '../../database/dialect.js';
 import { type ColumnField, type ListField, type PointerField, soleKey, type Table } from '../../model/model.js';
 import { tagFor } from '../../model/tags.js';
-import { coerce, type Value } from '../../model/values.js';
+import { coerce, isOdd, type Value } from '../../model/values.js';
 import type { GuardedRow } from '../sql/guarded-row.js';
 import { and, onlyIf, type Predicate } from '../sql/predicate.js';
 import type { Cell, ReferenceLink } from './filter.js';
@@ -25,7 +26,14 @@ export function isPresent(row: GuardedRow, { field, as }: Cell): Predicate {
     field.empty === undefined || sql`${row.stored(column)} <> ${scope.constant(field.empty, column.type)}`;
   if (field.kind === 'reference') return isNotEmpty;
   const names = (as ? [as] : field.targets).map((table) => scope.constant(tagFor(field, table), field.typeColumn.type));
-  return and(sql`${row.stored(field.typeColumn)} in (${sql.join(names)})`, isNotEmpty);
+  const isListed = (tag: Sql) => sql`${tag} in (${sql.join(names)})`;
+  const tag = row.stored(field.typeColumn);
+  // The first test is for the index.
+  return and(
+    isListed(tag),
+    !takesOtherSpellings(field.typeColumn.type) || isListed(scope.dialect.exactText(tag)),
+    isNotEmpty,
+  );
 }
 
 /** A cell's value for ordering, grouping and aggregating: NULL unless `readable`. */
@@ -56,9 +64,8 @@ export function pointerOf(field: PointerField, key: Value | null, tag?: Value | 
   const table = field.targets.find((target) => tagFor(field, target) === tag);
   if (!table) return null;
   const { type } = soleKey(table).column;
-  const own = coerce(key, type) ?? key;
-  // Rules and filters compare it as text, and to them "01" is not the row 1.
-  return type.domain === 'integer' && own !== key ? null : { table, key: own };
+  // Rules and filters compare it as text, and to them "01" is not the row 1, nor a UUID in upper case any row.
+  return type.domain === field.column.type.domain || isOdd(key) || coerce(key, type) === key ? { table, key } : null;
 }
 
 /** Reads a cell from what was selected for its column or, for a composite reference, its two. */

@@ -17,6 +17,7 @@ import { operandsOf, sourcesReadBy } from '../../language/inspect.js';
 import { KEY_DOMAINS } from '../../model/column-types.js';
 import { keyColumns } from '../../model/model.js';
 import { doubtOfSpelling, loosened } from './exact-text.js';
+import { isMisspeltKey } from './misspelt-keys.js';
 
 // A stored value that its type can't hold is odd: a zero date, a label that the enum lacks, text in a number's column.
 // SQL would take it for NULL, FALSE or a very large value, and each of those can make a condition hold. So a test that
@@ -50,9 +51,9 @@ const equated = (node: Bound) =>
 /** Whether the value may rest on an odd one. Never NULL. */
 export function doubtOf(node: Bound, within?: Within): Bound {
   const isOdd: Bound = mayBeOdd(node.type) ? { kind: 'isOdd', operand: node, type: BOOLEAN } : FALSE;
-  if (node.kind === 'column') return isOdd;
+  if (node.kind === 'column') return any([isOdd, isMisspeltKey(node)]);
   if (node.kind === 'follow')
-    return any([doubtOf(node.key), keyColumns(node.table).includes(node.column) ? FALSE : isOdd]);
+    return any([doubtOf(node.key), keyColumns(node.table).includes(node.column) ? FALSE : isOdd, isMisspeltKey(node)]);
   const sides = equated(node);
   if (within && sides.length > 0 && sides.every((side) => isIdentity(side) && side.kind !== 'constant'))
     return any([...sides.map((side) => doubtOfLookup(side, within)), doubtOfSpelling(node)]);

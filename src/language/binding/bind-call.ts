@@ -2,7 +2,7 @@ import { keyTypeOf } from '../../model/relations.js';
 import { coerce } from '../../model/values.js';
 import { didYouMean } from '../../source/names.js';
 import { AlreadyReported, SourceError, UnknownName } from '../../source/problems.js';
-import { BOOLEAN, type Bound, constant, TEXT } from '../bound.js';
+import { BOOLEAN, type Bound, constant, TEXT, TRUE } from '../bound.js';
 import { type Expression, type Node, type Path, pathText } from '../syntax/tree.js';
 import { builtInNamed, type FunctionName } from '../text/keywords.js';
 import { bindAggregate, isAggregate } from './bind-aggregate.js';
@@ -14,10 +14,10 @@ import { bindReference } from './bind-test.js';
 import { leftOf, rightOf, substring, TEXT_FUNCTIONS } from './bind-text.js';
 import { bindType, bindValueType } from './bind-type.js';
 import { DATE_PARTS } from './calendar.js';
-import { any, folded } from './logic.js';
-import { keyInto } from './references.js';
+import { all, any, folded, not } from './logic.js';
+import { keyInto, lacksKey } from './references.js';
 import type { Context } from './scope.js';
-import { absentWhen, isComposite, isNullTerm, NULL, plainValue, scalar, type Term } from './terms.js';
+import { absentWhen, isNullTerm, NULL, plainValue, scalar, type Term } from './terms.js';
 import { unifyPair } from './unify.js';
 
 const ARGUMENT_COUNTS: Partial<Record<FunctionName, number[]>> = {
@@ -75,8 +75,12 @@ function bindValue(argument: Expression, { model }: Context): Term {
 
 function bindIsNull(first: Term, fallback: Term, node: Expression): Term {
   const [a, b] = unifyPair(first, fallback, 'merge', node.at);
-  if (isComposite(a) || a.value.type.domain !== b.value.type.domain || fallback.absent)
-    return mergeBranches([{ when: isNullTerm(a), result: absentWhen(fallback.absent, b) }], a, node.at);
+  const isPlain = a.kind !== 'reference' || !(a.tag || a.keyless);
+  if (!isPlain || a.value.type.domain !== b.value.type.domain || fallback.absent) {
+    // A blank is a value, with or without a key.
+    const when = all([isNullTerm(a), a.kind === 'reference' ? not(lacksKey(a)) : TRUE]);
+    return mergeBranches([{ when, result: absentWhen(fallback.absent, b) }], a, node.at);
+  }
   return { ...a, value: { kind: 'coalesce', operands: [a.value, b.value], type: a.value.type } };
 }
 

@@ -10,12 +10,12 @@ import { unify } from './unify.js';
 
 type Branches = readonly { when: Bound; result: Term }[];
 
-function absenceOf(branches: Branches, fallback: Term): Absence | undefined {
-  const absences = [...branches.map(({ result }) => result), fallback].map(({ absent }) => absent);
-  if (!absences.some(Boolean)) return undefined;
-  if (!absences.every((absent) => absent !== 'untold')) return 'untold';
-  const chosen = branches.map(({ when }, index) => ({ when, result: absences[index] ?? FALSE }));
-  return choose(chosen, absences.at(-1) ?? FALSE, BOOLEAN);
+/** What holds of the branch that is taken. `facts` has one for each branch, and the fallback's last. */
+function ofChosen(branches: Branches, facts: readonly (Absence | undefined)[]): Absence | undefined {
+  if (!facts.some(Boolean)) return undefined;
+  if (!facts.every((fact) => fact !== 'untold')) return 'untold';
+  const chosen = branches.map(({ when }, index) => ({ when, result: facts[index] ?? FALSE }));
+  return choose(chosen, facts.at(-1) ?? FALSE, BOOLEAN);
 }
 
 /** One term that takes the value of the first branch whose test holds. */
@@ -29,7 +29,12 @@ export function mergeBranches(branches: Branches, fallback: Term, at: Token): Te
       [value, ...values].find((each) => each.type.domain === 'decimal' || each.type.domain === 'float') ?? value;
     return choose(chosen, value, type);
   });
-  return absentWhen(absenceOf(branches, fallback), merged);
+  const keyless = ofChosen(
+    branches,
+    [...results, otherwise].map((term) => (term.kind === 'reference' ? term.keyless : undefined)),
+  );
+  const absent = ofChosen(branches, [...branches.map(({ result }) => result.absent), fallback.absent]);
+  return absentWhen(absent, merged.kind === 'reference' ? { ...merged, keyless } : merged);
 }
 
 export function bindCase(node: Node<'case'>, context: Context, asCondition = false): Term {

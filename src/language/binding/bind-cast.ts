@@ -7,7 +7,7 @@ import { builtInNamed } from '../text/keywords.js';
 import { bindTerm } from './bind-expression.js';
 import { findTable } from './bind-from.js';
 import { all, not } from './logic.js';
-import { isOfType, isUndefined, keyInto } from './references.js';
+import { isOfType, isUndefined, narrowedTo } from './references.js';
 import type { Context } from './scope.js';
 import { absentWhen, describeTerm, isComposite, scalar, type Term } from './terms.js';
 import { convert } from './unify.js';
@@ -46,7 +46,7 @@ export function bindCast(node: Node<'cast'>, context: Context): Term {
     const table = findTable(node.type, context);
     if (term.kind !== 'reference') throw refusal();
     const ofAnotherType = all([not(isUndefined(term)), not(isOfType(term, table))]);
-    const narrowed = absentWhen(term.absent, { kind: 'reference', value: keyInto(term, table), targets: [table] });
+    const narrowed = absentWhen(term.absent, { ...narrowedTo(term, table), absent: undefined });
     return absentWhen(isComposite(term) || !term.targets.includes(table) ? ofAnotherType : undefined, narrowed);
   }
   const oversized = node.sizes.find((size, index) => !(index === 0 ? /^\d{1,6}$/ : /^[12]?\d$/).test(size.text));

@@ -1,23 +1,16 @@
-import { isPointerField, type Table, targetsOf } from '../../model/model.js';
-import { coerce } from '../../model/values.js';
+import type { Table } from '../../model/model.js';
 import { SourceError } from '../../source/problems.js';
-import { BOOLEAN, type Bound, constant, FALSE, TRUE, UNKNOWN } from '../bound.js';
+import { BOOLEAN, type Bound, FALSE, TRUE, UNKNOWN } from '../bound.js';
 import type { Token } from '../text/lexer.js';
-import { all, any, choose, compare, isNull } from './logic.js';
-import { isOfType, isUndefined } from './references.js';
+import { isBlankParameter } from './blanks.js';
+import { all, any, choose, isNull } from './logic.js';
+import { isOfType, isUndefined, requireKnownType } from './references.js';
 import type { Context } from './scope.js';
 import { isEmptyTerm, type Reference, type Term } from './terms.js';
 
-/** A parameter declares no `empty` value, so it is blank where it holds one that a reference to its type declares. */
-function isBlankParameter({ value }: Reference, table: Table, { model }: Context): Bound {
-  const fields = model.tables.flatMap((each) => each.fields.filter(isPointerField));
-  const declared = fields.flatMap((field) => (targetsOf(field).includes(table) ? (field.empty ?? []) : []));
-  const keys = [...new Set(declared)].flatMap((key) => coerce(key, value.type) ?? []);
-  return any(keys.map((key) => compare('=', value, constant(key, value.type))));
-}
-
 function isBlank(term: Term & Reference, table: Table, context: Context): Bound {
-  if (term.isParameter) return all([term.tag ? isOfType(term, table) : TRUE, isBlankParameter(term, table, context)]);
+  if (term.isParameter)
+    return all([term.tag ? isOfType(term, table) : TRUE, isBlankParameter(term, [table], context.model)]);
   return term.tag ? any([isUndefined(term), all([isEmptyTerm(term), isOfType(term, table)])]) : isEmptyTerm(term);
 }
 
@@ -45,6 +38,7 @@ export function equalsEmpty(term: Term, { of }: Term & { kind: 'empty' }, at: To
       at.place,
     );
   }
+  if (!of && term.kind === 'reference') requireKnownType(term, at);
   const absent = term.absent === 'untold' ? isNull(term.value) : (term.absent ?? FALSE);
   return choose([{ when: absent, result: UNKNOWN }], holds, BOOLEAN);
 }

@@ -23,7 +23,14 @@ export function fieldTerm(field: ColumnField, read: (column: Column) => Bound): 
       : scalar(value);
   }
   const tag = field.kind === 'composite' ? readTag(field, read(field.typeColumn)) : undefined;
-  return { kind: 'reference', value, tag, targets: targetsOf(field), empty: field.empty };
+  return {
+    kind: 'reference',
+    value,
+    tag,
+    targets: targetsOf(field),
+    empty: field.empty,
+    hasTypeColumn: tag !== undefined,
+  };
 }
 
 const isRef = (name: Token) => builtInNamed(name.text) === 'REF';

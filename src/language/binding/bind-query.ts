@@ -7,6 +7,7 @@ import type { Expression, Query, Select } from '../syntax/tree.js';
 import { aggregate, asTotal, hasAggregate } from './bind-aggregate.js';
 import { bindCondition, bindTerm } from './bind-expression.js';
 import { bindFrom, type FromScope } from './bind-from.js';
+import { spellBlanksAlike } from './blanks.js';
 import { unifyCompared } from './mismatch.js';
 import { storedTag } from './references.js';
 import type { Context, Grouping } from './scope.js';
@@ -142,7 +143,8 @@ export function bindQuery(
     const terms = selects.flatMap((select) => select.terms[index] ?? []);
     const compared = against[index];
     const at = head.columns[index]?.value.at ?? head.at;
-    return compared ? unifyCompared(compared, terms, at, context) : unify(terms, 'merge', at);
+    if (!compared) return unify(terms, 'merge', at);
+    return spellBlanksAlike([compared, ...terms], unifyCompared(compared, terms, at, context), context.model);
   });
   const compared = against.length > 0 ? unified.flatMap((terms) => terms.shift() ?? []) : [];
   const termsOf = (select: number) => unified.flatMap((terms) => terms[select] ?? []);

@@ -2,6 +2,7 @@ import { SourceError } from '../../source/problems.js';
 import { BOOLEAN, type Bound, type BoundQuery, mapSelects } from '../bound.js';
 import type { Node, Query } from '../syntax/tree.js';
 import { bindQuery, selectFrom } from './bind-query.js';
+import { meetsBlanks } from './blanks.js';
 import { not } from './logic.js';
 import type { Context } from './scope.js';
 import { absentWhen, isComposite, type Term, unlessOnlyEmpty, valuesOf, withValues } from './terms.js';
@@ -35,7 +36,12 @@ export function bindInQuery(left: readonly Term[], node: Node<'inQuery'>, contex
   // `1 IN (SELECT TOP 1 1 …)` is how 1C writes EXISTS.
   if (query.every((select) => select.columns.every(repeatsOperand))) return anyRow(query);
   return against.reduce<Bound>(
-    (match, term, index) => unlessOnlyEmpty(match, term, [left[index] ?? term, ...(columns[index]?.written ?? [])]),
+    (match, term, index) => {
+      const [tested, written] = [left[index] ?? term, columns[index]?.written ?? []];
+      return written.every((column) => meetsBlanks(column, tested))
+        ? match
+        : unlessOnlyEmpty(match, term, [tested, ...written]);
+    },
     { kind: 'inQuery', operands, query, type: BOOLEAN },
   );
 }

@@ -1,3 +1,4 @@
+import type { Table } from '../../model/model.js';
 import { hasSameForm } from '../../model/values.js';
 import { SourceError } from '../../source/problems.js';
 import { BOOLEAN, type Bound, constant, FALSE, TRUE } from '../bound.js';
@@ -11,9 +12,10 @@ import { findTable } from './bind-from.js';
 import { bindInHierarchy } from './bind-hierarchy.js';
 import { amongPairs, findParameter, MOST_MEMBER_LISTS, memberList, parameterTerm } from './bind-parameter.js';
 import { bindExists, bindInQuery } from './bind-subquery.js';
+import { areBothBlank, matchInAnySpelling, meetsBlanks } from './blanks.js';
 import { all, any, compare, folded, not } from './logic.js';
 import { asksIfListIsSet, unequal } from './mismatch.js';
-import { hasTypeColumn, isOfType, sameTag } from './references.js';
+import { isOfType, requireKnownType, sameTag } from './references.js';
 import type { Context, ParameterSignature } from './scope.js';
 import {
   describeTerm,
@@ -34,9 +36,17 @@ function equalsRightName(left: Term, right: Term): Bound | undefined {
 
 const tagsMatch = (a: Term, b: Term) => (isComposite(a) && isComposite(b) ? sameTag(a.tag, b.tag) : TRUE);
 
-/** A union's parameter may name a type by its blank reference, as a type column does. */
-const meetsBlanks = (field: Term, parameter: Term) =>
-  hasTypeColumn(field) && parameter.isParameter && isComposite(parameter);
+function matches([a, b]: [Term, Term], areBlank = FALSE): Bound {
+  return all([any([compare('=', a.value, b.value), areBlank]), tagsMatch(a, b)]);
+}
+
+const equalsUnionParameter = (field: Reference, parameter: Term, at: Token, { model }: Context) =>
+  matchInAnySpelling(
+    field,
+    field.targets.filter((table) => isComposite(parameter) && parameter.targets.includes(table)),
+    model,
+    (spelt) => matches(unifyPair(spelt, parameter, 'compare', at)),
+  );
 
 export function equals(left: Term, right: Term, at: Token, context: Context): Bound {
   let pair: [Term, Term];
@@ -47,8 +57,9 @@ export function equals(left: Term, right: Term, at: Token, context: Context): Bo
   }
   if (left.kind === 'empty') return equalsEmpty(right, left, at, context);
   if (right.kind === 'empty') return equalsEmpty(left, right, at, context);
-  const match = all([compare('=', pair[0].value, pair[1].value), tagsMatch(...pair)]);
-  if (meetsBlanks(left, right) || meetsBlanks(right, left)) return match;
+  if (meetsBlanks(left, right)) return equalsUnionParameter(left, right, at, context);
+  if (meetsBlanks(right, left)) return equalsUnionParameter(right, left, at, context);
+  const match = matches(pair, areBothBlank(left, right));
   return equalsRightName(left, right) ?? equalsRightName(right, left) ?? unlessOnlyEmpty(match, pair[0], [left, right]);
 }
 
@@ -109,9 +120,18 @@ function inListParameter(term: Term, list: ParameterSignature, at: Token, contex
     if (!list.union) return inParameter(term, element, list.name, at);
     unifyPair(term, element, 'compare', at);
     const members = list.union.members.filter((member) => term.kind !== 'reference' || overlap(term.targets, [member]));
-    if (members.length > MOST_MEMBER_LISTS && isComposite(term) && hasTypeColumn(term)) return amongPairs(term, list);
-    const lists = members.map((member) => memberList(list, member));
-    return any(lists.map((each) => inParameter(term, parameterTerm(each), each.name, at, meetsBlanks(term, element))));
+    const inMember = (tested: Term, member: Table, takesBlanks = false) => {
+      const own = memberList(list, member);
+      return inParameter(tested, parameterTerm(own), own.name, at, takesBlanks);
+    };
+    if (!meetsBlanks(term, element)) return any(members.map((member) => inMember(term, member)));
+    if (members.length > MOST_MEMBER_LISTS)
+      return matchInAnySpelling(term, members, context.model, (spelt) => amongPairs(spelt, list));
+    return any(
+      members.map((member) =>
+        matchInAnySpelling(term, [member], context.model, (spelt) => inMember(spelt, member, true)),
+      ),
+    );
   } catch (error) {
     return unequal(error, term, element, at, context);
   }
@@ -206,7 +226,9 @@ function bindPositive(node: Expression, context: Context): Bound | undefined {
       const table = findTable(node.type, context);
       const term = bindTerm(node.operand, context);
       warnOfBlank(term, `"${node.at.text}"`, node.at, context);
-      return term.kind === 'reference' ? isOfType(term, table) : constant(false, BOOLEAN);
+      if (term.kind !== 'reference') return FALSE;
+      requireKnownType(term, node.at);
+      return isOfType(term, table);
     }
     default:
       return undefined;

@@ -7,7 +7,7 @@ import { builtInNamed } from '../text/keywords.js';
 import type { Token } from '../text/lexer.js';
 import { findTable } from './bind-from.js';
 import { choose, isNull, not } from './logic.js';
-import { typeNameOf } from './references.js';
+import { requireKnownType, typeNameOf } from './references.js';
 import type { Context } from './scope.js';
 import { describeTerm, NULL, type Term } from './terms.js';
 
@@ -42,7 +42,10 @@ export function bindType(path: Path, context: Context): Term {
 
 /** `VALUETYPE(term)`, which is unknown for NULL. */
 export function bindValueType(term: Term, at: Token): Term {
-  if (term.kind === 'reference') return typeTerm(typeNameOf(term));
+  if (term.kind === 'reference') {
+    requireKnownType(term, at);
+    return typeTerm(typeNameOf(term));
+  }
   if (term.kind === 'empty' && term.of) return typeTerm(constant(term.of.name, TEXT));
   const { type } = term.value;
   const name = term.kind === 'scalar' && (type.enum?.name ?? PRIMITIVE_OF[type.domain]);

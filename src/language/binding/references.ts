@@ -1,9 +1,11 @@
 import type { CompositeField, Table } from '../../model/model.js';
 import { coerce, hasLabel, hasSameForm, type ValueType } from '../../model/values.js';
 import { NameIndex } from '../../source/names.js';
-import { type Bound, constant, FALSE, TEXT } from '../bound.js';
+import { SourceError } from '../../source/problems.js';
+import { type Bound, constant, FALSE, isConstant, TEXT } from '../bound.js';
+import type { Token } from '../text/lexer.js';
 import { all, any, choose, compare, isNull, not } from './logic.js';
-import { isComposite, isEmptyTerm, type Reference, type Term, tagOf } from './terms.js';
+import { emptyValueOf, isEmptyTerm, type Reference, tagOf } from './terms.js';
 
 // A reference points to a row, or is blank and still has a type, or is UNDEFINED and has none.
 
@@ -31,9 +33,6 @@ export function readTag(field: CompositeField, stored: Bound): Bound {
 
 export const storedTag = (tag: Bound): Bound => (tag.kind === 'convert' ? tag.operand : tag);
 
-/** A type column holds a blank only where someone meant it: the API writes no tag for null. */
-export const hasTypeColumn = (term: Term) => isComposite(term) && term.tag.kind === 'convert';
-
 /** Compares type columns as they are stored wherever it can, so that their indexes serve. */
 export function sameTag(a: Bound, b: Bound): Bound {
   const [left, right] = [storedTag(a), storedTag(b)];
@@ -47,7 +46,24 @@ const hasTag = (term: Reference, name: string) => sameTag(tagOf(term), constant(
 
 /** Never NULL. */
 export const isUndefined = (term: Reference): Bound =>
-  term.tag ? any([isNull(storedTag(term.tag)), hasTag(term, NO_TAG)]) : isNull(term.value);
+  term.tag ? any([isNull(storedTag(term.tag)), hasTag(term, NO_TAG)]) : all([isNull(term.value), not(lacksKey(term))]);
+
+/** Whether it is a blank that has a type and no key. Never NULL. */
+export function lacksKey(term: Reference): Bound {
+  const { value, tag, keyless = FALSE } = term;
+  if (!tag) return keyless === 'untold' ? FALSE : keyless;
+  const hasKey = tag.kind === 'parameter' || ('column' in value && value.column.nullable === false);
+  return hasKey ? FALSE : all([isNull(value), not(isUndefined(term))]);
+}
+
+/** For a test that tells a blank from UNDEFINED. */
+export function requireKnownType(term: Reference, at: Token): void {
+  if (term.keyless !== 'untold') return;
+  throw new SourceError(
+    'Here a blank reference looks the same as UNDEFINED. Test its type where it is read.',
+    at.place,
+  );
+}
 
 /** The name of the reference's type, and NULL for UNDEFINED. */
 export const typeNameOf = (term: Reference): Bound =>
@@ -56,7 +72,25 @@ export const typeNameOf = (term: Reference): Bound =>
 /** Holds of the type's blank reference too. Never NULL. */
 export function isOfType(term: Reference, table: Table): Bound {
   if (!term.targets.includes(table)) return FALSE;
-  return all([not(isNull(term.tag ? storedTag(term.tag) : term.value)), hasTag(term, table.name)]);
+  return all([not(term.tag ? isNull(storedTag(term.tag)) : isUndefined(term)), hasTag(term, table.name)]);
+}
+
+/** As a reference to `table` alone. A blank of that type stays one, and any other type gives NULL. */
+export function narrowedTo(term: Reference, table: Table): Reference {
+  const { value, empty } = term;
+  const none = constant(null, value.type);
+  if (!term.targets.includes(table)) return { kind: 'reference', value: none, targets: [table] };
+  if (!term.tag) return { ...term, targets: [table] };
+  const fits = isOfType(term, table);
+  const keyless = all([fits, lacksKey(term)]);
+  const filled = empty === undefined ? [] : [{ when: keyless, result: emptyValueOf(term) }];
+  return {
+    ...term,
+    value: choose([...filled, { when: fits, result: value }], none, value.type),
+    targets: [table],
+    tag: undefined,
+    keyless: empty === undefined && !isConstant(keyless, false) ? keyless : undefined,
+  };
 }
 
 /** Whether it holds the key of a row of `table`. Never NULL. */

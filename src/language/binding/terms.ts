@@ -14,6 +14,10 @@ export interface Reference {
   /** For a composite reference: the name of the target's type. */
   readonly tag?: Bound;
   readonly empty?: string;
+  /** With no tag and no `empty` value: holds where a NULL is a blank. `untold` where a subquery has lost that. */
+  readonly keyless?: Bound | 'untold';
+  /** It comes from a type column, which holds a blank only where someone meant it: the API writes no tag for null. */
+  readonly hasTypeColumn?: boolean;
 }
 
 /**
@@ -50,7 +54,8 @@ export function withValues(term: Term, replace: (value: Bound, index: number) =>
   const value = replace(term.value, 0);
   const absent = term.absent && 'untold';
   if (isComposite(term)) return { ...term, value, tag: replace(term.tag, 1), absent };
-  return { ...(term.kind === 'reference' || term.kind === 'type' ? term : scalar(value)), value, absent };
+  if (term.kind === 'reference') return { ...term, value, absent, keyless: term.keyless && 'untold' };
+  return { ...(term.kind === 'type' ? term : scalar(value)), value, absent };
 }
 
 /** The term, with one more way for its row to be missing. */
@@ -95,9 +100,12 @@ export function requireOrder({ type }: Bound, at: Token): void {
 
 export const isNullTerm = (term: Term): Bound => any(valuesOf(term).map(isNull));
 
+export const emptyValueOf = ({ empty, value: { type } }: Pick<Reference, 'empty' | 'value'>): Bound =>
+  constant(empty === undefined ? null : (coerce(empty, type) ?? null), type);
+
 export function holdsEmptyValue(term: Term): Bound {
   if (term.kind !== 'reference' || term.empty === undefined) return FALSE;
-  return compare('=', term.value, constant(coerce(term.empty, term.value.type) ?? null, term.value.type));
+  return compare('=', term.value, emptyValueOf(term));
 }
 
 /** Never NULL. */

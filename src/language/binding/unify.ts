@@ -12,11 +12,11 @@ import {
   type ValueType,
 } from '../../model/values.js';
 import { SourceError } from '../../source/problems.js';
-import { type Bound, constant, TEXT } from '../bound.js';
+import { BOOLEAN, type Bound, constant, FALSE, TEXT } from '../bound.js';
 import type { Token } from '../text/lexer.js';
-import { choose, folded } from './logic.js';
-import { typeNameOf } from './references.js';
-import { describeTerm, holdsEmptyValue, isComposite, type Reference, type Term, tagOf } from './terms.js';
+import { any, choose, folded } from './logic.js';
+import { lacksKey, typeNameOf } from './references.js';
+import { describeTerm, emptyValueOf, holdsEmptyValue, isComposite, type Reference, type Term, tagOf } from './terms.js';
 
 export class TypeMismatch extends SourceError {
   constructor(a: Term, b: Term, at: Token) {
@@ -137,6 +137,9 @@ function tagIn(term: Term, purpose: 'compare' | 'merge'): Bound {
   return purpose === 'merge' && !term.tag ? typeNameOf(term) : tagOf(term);
 }
 
+const keylessIn = (term: Term) =>
+  term.kind === 'reference' ? (term.keyless ?? FALSE) : constant(term.kind === 'empty' && !!term.of, BOOLEAN);
+
 /**
  * Gives terms one kind and one type, so that they can be compared or be the branches of one value.
  * References to different types become one composite reference, unless they are to be compared.
@@ -157,16 +160,23 @@ export function unify(terms: readonly Term[], purpose: 'compare' | 'merge', at: 
     blanks.some((table) => !overlap(first.targets, [table]));
   const targets = isTagged ? [...new Set([...references.flatMap((term) => term.targets), ...blanks])] : first.targets;
   const empty = references.find((term) => term.empty !== undefined)?.empty;
+  const hasTypeColumn =
+    references.some((term) => term.hasTypeColumn) &&
+    references.every((term) => term.hasTypeColumn || term.empty === undefined);
+  const mayBeKeyless = !isTagged && (references.some((term) => term.keyless) || blanks.length > 0);
   return terms.map((term, index): Term => {
     let value = values[index] ?? term.value;
-    const emptyValue = constant(empty === undefined ? null : (coerce(empty, value.type) ?? null), value.type);
+    const emptyValue = emptyValueOf({ empty, value });
     // With no tag to tell them apart, the `empty` value would turn UNDEFINED into a blank reference.
     if (term.kind === 'empty') value = term.of || isTagged ? emptyValue : constant(null, value.type);
-    else if (term.kind === 'reference' && term.empty !== empty)
-      value = choose([{ when: holdsEmptyValue(term), result: emptyValue }], value, value.type);
-    if (!isTagged) return { kind: 'reference', value, targets, empty };
+    else if (term.kind === 'reference' && term.empty !== empty) {
+      const when = any([holdsEmptyValue(term), term.tag ? FALSE : lacksKey(term)]);
+      value = choose([{ when, result: emptyValue }], value, value.type);
+    }
+    const shared = { kind: 'reference', value, targets, empty, hasTypeColumn } as const;
+    if (!isTagged) return mayBeKeyless && empty === undefined ? { ...shared, keyless: keylessIn(term) } : shared;
     if (term.kind === 'scalar') throw new TypeMismatch(first, term, at);
-    return { kind: 'reference', value, targets, empty, tag: tagIn(term, purpose) };
+    return { ...shared, tag: tagIn(term, purpose) };
   });
 }
 
