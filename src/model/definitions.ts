@@ -6,11 +6,11 @@ import {
   Kind,
   type TypeDefinitionNode,
 } from 'graphql';
-import { validateSDL } from 'graphql/validation/validate.js';
 import type { SourceFile } from '../source/place.js';
 import type { Problems } from '../source/problems.js';
 import { builtInDirectives, builtInScalars, prelude, YIELDING_SCALAR } from './directives.js';
-import { parseSchemaFile, placeOf, reportGraphQLError } from './sdl.js';
+import { parseSchemaFile, placeOf } from './sdl.js';
+import { checkDefinitions } from './sdl-validation.js';
 import { isScalar } from './values.js';
 
 const ROOT_TYPES = ['Query', 'Mutation'];
@@ -73,9 +73,7 @@ export function readDefinitions(files: readonly SourceFile[], problems: Problems
     ),
     ...builtInScalars(nodes),
   ];
-  for (const error of validateSDL({ kind: Kind.DOCUMENT, definitions: [...builtIn, ...nodes] })) {
-    // A custom field may use generated types, so its types are checked once those exist.
-    if (!error.message.startsWith('Unknown type')) reportGraphQLError(error, problems);
-  }
+  // A custom field may use generated types, so its types are checked once those exist.
+  checkDefinitions({ kind: Kind.DOCUMENT, definitions: [...builtIn, ...nodes] }, problems);
   return { kind: Kind.DOCUMENT, definitions: withExtensionsApplied(nodes) };
 }

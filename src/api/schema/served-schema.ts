@@ -8,11 +8,10 @@ import {
   parse,
   validateSchema,
 } from 'graphql';
-import { KnownTypeNamesRule } from 'graphql/validation/rules/KnownTypeNamesRule.js';
-import { validateSDL } from 'graphql/validation/validate.js';
 import { builtInScalars } from '../../model/directives.js';
 import type { Model } from '../../model/model.js';
 import { placeIfAny, reportGraphQLError } from '../../model/sdl.js';
+import { checkTypeNames } from '../../model/sdl-validation.js';
 import type { Place } from '../../source/place.js';
 import type { Problems } from '../../source/problems.js';
 import { GeneratedTypes } from './generated-types.js';
@@ -73,7 +72,7 @@ export function buildServedSchema(model: Model, pageSize: number, problems: Prob
     kind: Kind.DOCUMENT,
     definitions: [...builtInScalars(team), ...team, ...generatedDefinitions(team, generated)],
   };
-  for (const error of validateSDL(document, undefined, [KnownTypeNamesRule])) reportGraphQLError(error, problems);
+  checkTypeNames(document, problems);
   if (problems.failures > failures) return undefined;
 
   const schema = buildASTSchema(document, { assumeValidSDL: true });
