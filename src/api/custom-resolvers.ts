@@ -13,28 +13,29 @@ function audited(session: Session, denial: RowgateError): RowgateError {
   return denial;
 }
 
+/** A cell that can't be given fails only the resolver that reads it. */
+function failOnRead(plain: object, name: string, error: () => unknown): void {
+  const get = () => {
+    throw error();
+  };
+  Object.defineProperty(plain, name, { get, enumerable: true });
+}
+
 /** A row as a custom field's resolver gets it: its columns by field name, with each reference as its key. */
 function plainRow(row: Row, { session, mode }: Operation): Record<string, unknown> {
   const { table, projection } = row._plan;
   const plain: Record<string, unknown> = { __typename: table.name, _hidden: row._hidden };
-  for (const [index, field] of projection.cells.entries()) {
-    // A cell that can't be given fails only the resolver that reads it.
-    const failing = (error: () => unknown) => {
-      const get = () => {
-        throw error();
-      };
-      Object.defineProperty(plain, field.name, { get, enumerable: true });
-    };
+  projection.cells.forEach((field, index) => {
     if (mode === 'ALL' && row._values?.hidden.includes(field)) {
-      failing(() => audited(session, accessDenied('read', table.name, field.name)));
-      continue;
+      failOnRead(plain, field.name, () => audited(session, accessDenied('read', table.name, field.name)));
+      return;
     }
     try {
       plain[field.name] = presentCell(field, row._cells[index] ?? null);
     } catch (error) {
-      failing(() => error);
+      failOnRead(plain, field.name, () => error);
     }
-  }
+  });
   return plain;
 }
 

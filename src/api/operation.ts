@@ -21,7 +21,7 @@ export class Operation {
     readonly session: Session,
     readonly audience: Audience,
     readonly mode: Mode,
-    serverContext: object,
+    serverContext: object | undefined,
   ) {
     this.limits = session.setup.limits;
     this.reader = new Reader(session, audience, mode);

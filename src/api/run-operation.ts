@@ -113,7 +113,7 @@ export async function runOperation(
     const definition = getOperationAST(sent.document, sent.operationName);
     const args = { ...sent, variableValues: prepareVariables(setup.schema, definition, sent.variableValues) };
     const mode = modeOf(definition, args.variableValues, setup);
-    const operationOn = (on: Session) => new Operation(on, audience, mode, args.contextValue ?? {});
+    const operationOn = (on: Session) => new Operation(on, audience, mode, args.contextValue ?? undefined);
     if (definition?.operation !== 'mutation') return await query(operationOn(session), args);
     return await mutate(session, async (inner) => execute({ ...args, contextValue: operationOn(inner).context }));
   } catch (error) {

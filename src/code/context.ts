@@ -46,6 +46,17 @@ const IS_CONTEXT = Symbol.for('rowgate.context');
 export const isContext = (value: unknown): value is Context =>
   typeof value === 'object' && value !== null && IS_CONTEXT in value;
 
+const DEFAULT_DB = Symbol('default db');
+
+/** One getter for all contexts. With one of its own, each would be slow to make. */
+const LAZY_DB: PropertyDescriptor & ThisType<{ [DEFAULT_DB](): AnyKysely }> = {
+  get() {
+    return this[DEFAULT_DB]();
+  },
+  enumerable: true,
+  configurable: true,
+};
+
 /** What all the server code of one operation shares. */
 export class CodeRunner {
   private readonly loaders = [
@@ -58,7 +69,7 @@ export class CodeRunner {
     private readonly session: Session,
     private readonly mode: Mode,
     private readonly isPrivilegedSession: boolean,
-    private readonly base: object = {},
+    private readonly base?: object,
   ) {}
 
   /** Each call has a context of its own, so privilege can't pass between resolvers. */
@@ -83,12 +94,10 @@ export class CodeRunner {
       databases[mode] ??= guardedKysely(session, mode, privilege, () => this.forgetLoaded());
       return databases[mode];
     };
-    const defaultDb = () => dbIn(this.mode);
-    const context: Context & Record<symbol, true> = {
+    const context = {
+      __proto__: this.base ?? Object.prototype,
       [IS_CONTEXT]: true,
-      get db() {
-        return defaultDb();
-      },
+      [DEFAULT_DB]: () => dbIn(this.mode),
       dbIn,
       claims: session.claims,
       roles: session.roles,
@@ -98,8 +107,8 @@ export class CodeRunner {
       isPrivileged: () => privilege.isOn,
       safe: (fn) => privilege.within('safe', () => fn(this.safeTwinOf(context))),
       load: (batch, key) => this.load(batch, key, privilege.isSafe),
-    };
-    return Object.setPrototypeOf(context, this.base);
+    } satisfies Omit<Context, 'db'> & Record<symbol | '__proto__', unknown> as unknown as Context;
+    return Object.defineProperty(context, 'db', LAZY_DB);
   }
 
   /** A callback that a queue or an emitter runs is outside the safe call's frame, so its context must know by itself. */

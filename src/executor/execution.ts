@@ -5,7 +5,7 @@ import {
   type ExecutionResult,
   type GraphQLAbstractType,
   GraphQLError,
-  type GraphQLFieldResolver,
+  type GraphQLLeafType,
   type GraphQLObjectType,
   type GraphQLResolveInfo,
   type GraphQLSchema,
@@ -33,7 +33,18 @@ const isIterable = (value: unknown): value is Iterable<unknown> =>
 const after = <Value>(value: Value | Promise<Value>, next: (value: Value) => unknown) =>
   isPromise(value) ? (value as Promise<Value>).then(next) : next(value);
 
-const nameOf = ({ parentType, field }: Step) => `${parentType.name}.${field.name}`;
+const nameOf = ({ typename, name }: Step) => `${typename}.${name}`;
+
+const isPrimitive = (value: unknown) =>
+  typeof value === 'string' || typeof value === 'number' || typeof value === 'boolean';
+
+const pathTo = ({ key, typename }: Step, prev: ResponsePath | undefined): ResponsePath => ({ prev, key, typename });
+
+function serialized(step: Step, type: GraphQLLeafType, value: unknown): unknown {
+  const result = type.serialize(value);
+  if (result !== null && result !== undefined) return result;
+  throw new Error(`The scalar "${type.name}" gave nothing for a value of "${nameOf(step)}".`);
+}
 
 async function withValuesAwaited(data: Data): Promise<Data> {
   const keys = Object.keys(data);
@@ -109,28 +120,26 @@ export class Execution implements QueryInfo {
   }
 
   private field(step: Step, parent: unknown, prev: ResponsePath | undefined): unknown {
-    const path = { prev, key: step.key, typename: step.parentType.name };
-    let value: unknown;
-    try {
-      value = this.resolve(step, parent, path);
-    } catch (error) {
-      return this.fail(error, step, step.slot, path);
-    }
-    return this.fill(step, step.slot, value, path);
-  }
-
-  private resolve(step: Step, parent: unknown, path: ResponsePath): unknown {
-    const { field } = step;
+    const { field, slot } = step;
     // Read each time, since a plugin may wrap it.
     const own = field.resolve ?? this.args.fieldResolver;
-    const takesArguments = field.args.length > 0 && !(own && ignoringArguments.has(own));
-    if (!own && !takesArguments && typeof parent === 'object' && parent !== null) {
-      const property = (parent as Data)[field.name];
-      if (typeof property !== 'function') return property;
+    let path: ResponsePath | undefined;
+    let value: unknown;
+    try {
+      const isProperty = !own && !step.hasArguments && typeof parent === 'object' && parent !== null;
+      if (isProperty) value = (parent as Data)[step.name];
+      // Most of an answer takes this way, which needs no path.
+      if (slot.kind === 'leaf' && isPrimitive(value)) return serialized(step, slot.type, value);
+      path = pathTo(step, prev);
+      if (!isProperty || typeof value === 'function') {
+        const takesArguments = step.hasArguments && !(own && ignoringArguments.has(own));
+        const args = takesArguments ? getArgumentValues(field, step.nodes[0], this.variableValues) : {};
+        value = (own ?? defaultFieldResolver)(parent, args, this.args.contextValue, this.infoFor(step, path));
+      }
+    } catch (error) {
+      return this.fail(error, step, slot, path ?? pathTo(step, prev));
     }
-    const resolve: GraphQLFieldResolver<unknown, unknown> = own ?? defaultFieldResolver;
-    const args = takesArguments ? getArgumentValues(field, step.nodes[0], this.variableValues) : {};
-    return resolve(parent, args, this.args.contextValue, this.infoFor(step, path));
+    return this.fill(step, slot, value, path);
   }
 
   /** An error stops here, unless the slot can't be null. */
@@ -161,12 +170,8 @@ export class Execution implements QueryInfo {
     }
     if (typeof value === 'object' && value instanceof Error) throw value;
     switch (slot.kind) {
-      case 'leaf': {
-        const serialized = slot.type.serialize(value);
-        if (serialized === null || serialized === undefined)
-          throw new Error(`The scalar "${slot.type.name}" gave nothing for a value of "${nameOf(step)}".`);
-        return serialized;
-      }
+      case 'leaf':
+        return serialized(step, slot.type, value);
       case 'list':
         return this.items(step, slot.type, value, path);
       case 'object':
@@ -214,11 +219,11 @@ export class Execution implements QueryInfo {
     });
   }
 
-  private infoFor({ field, nodes, parentType }: Step, place: ResponsePath): GraphQLResolveInfo {
+  private infoFor({ field, name, nodes, parentType }: Step, place: ResponsePath): GraphQLResolveInfo {
     let path = place;
     while (typeof path.key === 'number' && path.prev) path = path.prev;
     return {
-      fieldName: field.name,
+      fieldName: name,
       fieldNodes: nodes,
       returnType: field.type,
       parentType,

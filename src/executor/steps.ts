@@ -29,6 +29,10 @@ export interface Step {
   readonly key: string;
   readonly parentType: GraphQLObjectType;
   readonly field: GraphQLField<unknown, unknown>;
+  /** Copied from the two above, whose shapes vary too much to be read quickly. */
+  readonly typename: string;
+  readonly name: string;
+  readonly hasArguments: boolean;
   readonly nodes: FieldNodes;
   readonly slot: Slot;
   /** Filled as each type is first met, since an interface beneath an interface has very many combinations. */
@@ -62,7 +66,9 @@ export function compileSelection(
   const fields = collectFields(parentType, parents, info);
   const steps = [...fields].flatMap(([key, nodes]): Step[] => {
     const field = fieldNamed(nodes[0].name.value, parentType, info.schema);
-    return field ? [{ key, parentType, field, nodes, slot: slotOf(field.type), beneath: undefined }] : [];
+    if (!field) return [];
+    const copied = { typename: parentType.name, name: field.name, hasArguments: field.args.length > 0 };
+    return [{ key, parentType, field, ...copied, nodes, slot: slotOf(field.type), beneath: undefined }];
   });
   return { steps, needsBareObject: fields.has('__proto__') };
 }

@@ -16,10 +16,10 @@ function requireJson({ method, headers }: Request): void {
 }
 
 /** Yoga would take these for a fault of its own. */
-function requireJsonInUrl({ method }: Request, { searchParams }: URL): void {
+function requireJsonInUrl({ method }: Request, url: URL): void {
   for (const name of method === 'GET' ? ['variables', 'extensions'] : []) {
     try {
-      JSON.parse(searchParams.get(name) || '{}');
+      JSON.parse(url.searchParams.get(name) || '{}');
     } catch {
       throw new RowgateError('BAD_USER_INPUT', `The URL's "${name}" is not JSON.`, { http: { status: 400 } });
     }

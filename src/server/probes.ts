@@ -15,11 +15,14 @@ export function readinessPlugin(service: Service): Plugin {
     last = check;
     return check.isUp;
   };
+  const statusNow = async () => (service.isDraining ? 'draining' : (await isDatabaseUp()) ? 'ready' : 'no database');
   return {
-    async onRequest({ url, fetchAPI, endResponse }) {
-      if (url.pathname !== '/ready') return;
-      const status = service.isDraining ? 'draining' : (await isDatabaseUp()) ? 'ready' : 'no database';
-      endResponse(fetchAPI.Response.json({ status }, { status: status === 'ready' ? 200 : 503 }));
-    },
+    // Every request passes here, so most are spared the parsing of their URL, and a promise.
+    onRequest: ({ request, url, fetchAPI, endResponse }) =>
+      request.url.includes('/ready') && url.pathname === '/ready'
+        ? statusNow().then((status) =>
+            endResponse(fetchAPI.Response.json({ status }, { status: status === 'ready' ? 200 : 503 })),
+          )
+        : undefined,
   };
 }

@@ -28,7 +28,8 @@ export class Row {
   ) {
     const { cells } = _plan.projection;
     this._cells = _values?.cells ?? cells.map((field) => this._keyCell(field));
-    for (const [index, field] of cells.entries()) {
+    for (let index = 0; index < cells.length; index++) {
+      const field = cells[index] as ColumnField;
       if (field.kind === 'scalar') this[field.name] = served(field, this._cells[index] as Value | null);
     }
   }
