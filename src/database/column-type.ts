@@ -46,6 +46,8 @@ export interface ColumnType extends StoredType {
   selected?(stored: Sql, type: ValueType): Sql;
   /** From what `output` gave to what the domain's values look like. Undefined for an odd one. */
   read?(output: unknown, type: ValueType): unknown;
+  /** The text that `output` gives is always a sound value in its one spelling, unless the column holds an enum. */
+  readonly isCanonical?: boolean;
   /** For a cursor, where an odd value's plain text would not bring it back: from `output` to text, and on to the driver. */
   readonly odd?: { spell(output: unknown): string; encode(text: string): unknown };
   /** The TypeScript type of the column as the driver gives it to server code. */

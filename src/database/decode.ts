@@ -64,6 +64,13 @@ export function decode(output: unknown, type: ValueType, entry = entryOf(type)):
   return canonical(read, type) ?? oddValue(entry?.odd?.spell(output) ?? String(read ?? output));
 }
 
+/** `decode`, for the many values of one column. */
+export function decoderOf(type: ValueType): (output: unknown) => Value | null {
+  const entry = entryOf(type);
+  const isCanonical = entry?.isCanonical === true && !type.enum;
+  return (output) => (isCanonical && typeof output === 'string' ? output : decode(output, type, entry));
+}
+
 /** For a value that is going to be written. */
 export function decodeSound(output: unknown, type: ValueType, what: Field | string): Value | null {
   const value = decode(output, type);

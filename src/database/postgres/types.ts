@@ -130,7 +130,7 @@ const TYPES: TypeTable<TypeFacts> = [
     /^(smallint|integer|bigint)$/,
     ({ native }) =>
       [
-        integer,
+        { ...integer, isCanonical: true },
         { ...decimal, narrowing: wholeRange },
         { ...asFloat(native === 'bigint' ? 19 : 10), narrowing: wholeRange },
       ].map((type) => ({
@@ -205,7 +205,7 @@ const TYPES: TypeTable<TypeFacts> = [
   [
     /^(text|character varying)$/,
     ({ native, isDeterministic }) => [
-      { ...text, comparesLoosely: !isDeterministic },
+      { ...text, isCanonical: true, comparesLoosely: !isDeterministic },
       ...jsonTypes(PLAIN_TYPES, native),
     ],
   ],

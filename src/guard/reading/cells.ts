@@ -1,6 +1,6 @@
 import { sql } from 'kysely';
 import { takesOtherSpellings } from '../../database/column-type.js';
-import { decode } from '../../database/decode.js';
+import { decoderOf } from '../../database/decode.js';
 import type { Sql } from '../../database/dialect.js';
 import { type ColumnField, type ListField, type PointerField, soleKey, type Table } from '../../model/model.js';
 import { tagFor } from '../../model/tags.js';
@@ -69,8 +69,8 @@ export function pointerOf(field: PointerField, key: Value | null, tag?: Value | 
 }
 
 /** Reads a cell from what was selected for its column or, for a composite reference, its two. */
-export function decodeCell(field: ColumnField, output: unknown, typeOutput?: unknown): CellValue {
-  if (output === null) return null;
-  const value = decode(output, field.column.type);
-  return field.kind === 'scalar' ? value : pointerOf(field, value, typeOutput as string | null);
+export function cellDecoder(field: ColumnField): (output: unknown, typeOutput?: unknown) => CellValue {
+  const decode = decoderOf(field.column.type);
+  if (field.kind === 'scalar') return decode;
+  return (output, typeOutput) => pointerOf(field, decode(output), typeOutput as string | null);
 }

@@ -1,5 +1,5 @@
 import { sql } from 'kysely';
-import { decode } from '../../database/decode.js';
+import { decoderOf } from '../../database/decode.js';
 import type { Sql, Tuple } from '../../database/dialect.js';
 import type { ResultRow } from '../../database/pool.js';
 import { accessDenied } from '../../errors.js';
@@ -13,7 +13,7 @@ import {
 } from '../../model/model.js';
 import { GuardedRow } from '../sql/guarded-row.js';
 import { and, onlyIf, where } from '../sql/predicate.js';
-import { type CellValue, cellValue, decodeCell } from './cells.js';
+import { type CellValue, cellDecoder, cellValue } from './cells.js';
 import { mayChange, mayWrite } from './row-rights.js';
 import { type Mode, NONE, Outputs } from './row-set.js';
 
@@ -93,13 +93,14 @@ export class Projector {
       );
     };
     const keyNames = table.key.map((field) => select(field)[0] || '');
-    const keyIn = (result: ResultRow) =>
-      table.key.map((field, index) => decode(result[keyNames[index] as string], field.column.type));
+    const keyDecoders = table.key.map(({ column }) => decoderOf(column.type));
+    const keyIn = (result: ResultRow) => keyDecoders.map((decode, index) => decode(result[keyNames[index] as string]));
     const cellReaders = cells.map((field) => {
       const [name, typeName] = isKeyField(field)
         ? [keyNames[table.key.indexOf(field as ReferenceField)]]
         : select(field);
-      return (result: ResultRow) => (name ? decodeCell(field, result[name], typeName && result[typeName]) : null);
+      const decode = cellDecoder(field);
+      return (result: ResultRow) => (name ? decode(result[name], typeName && result[typeName]) : null);
     });
     const masked = [...new Set([...probes, ...(isStrict ? demanded : [])])];
     const hiddenIn = outputs.addFailures(masked, (field) => row.readable(field));

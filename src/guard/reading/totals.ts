@@ -8,7 +8,7 @@ import { clause } from '../sql/compile-query.js';
 import { flag, where } from '../sql/predicate.js';
 import type { StatementScope } from '../sql/statement-scope.js';
 import type { Statement, StatementRequest } from '../statement.js';
-import { type CellValue, cellValue, decodeCell } from './cells.js';
+import { type CellValue, cellDecoder, cellValue } from './cells.js';
 import { CompiledRowSet, denial, describeRowSet, Outputs, type RowSet } from './row-set.js';
 
 export interface Measure {
@@ -89,7 +89,7 @@ function buildTotals(scope: StatementScope, query: TotalsQuery): Statement<Total
         if (broken) throw denial(broken.requirement);
         return {
           owner: owner ? Number(result[owner]) : 0,
-          group: group.map(({ field, name }) => decodeCell(field, result[name])),
+          group: group.map(({ field, name }) => cellDecoder(field)(result[name])),
           count: Number(result[count]),
           measures: measures.map((read) => read(result)),
         };
