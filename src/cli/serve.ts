@@ -1,4 +1,3 @@
-import { setFlagsFromString } from 'node:v8';
 import { Command } from 'commander';
 import { messageOf } from '../errors.js';
 import { openProject } from '../project/open-project.js';
@@ -9,6 +8,7 @@ import { listen } from '../server/listen.js';
 import { Service } from '../server/service.js';
 import { checkAuth } from '../server/token-keys.js';
 import { formatProblem, type Problem } from '../source/problems.js';
+import { tuneHeap } from './heap.js';
 import { CommandError, dirOption, portOption, withExample } from './options.js';
 import { EXIT_FAILED } from './output.js';
 
@@ -31,14 +31,6 @@ async function reload(service: Service): Promise<void> {
   } catch (error) {
     console.error(`${messageOf(error)}\nThe previous schema and roles are still served.`);
   }
-}
-
-/** After loading, which is faster with V8's defaults. */
-function tuneHeap(): void {
-  // Rows live across a few statements, so V8 takes them for long-lived. Collecting them then costs a fifth of the time.
-  setFlagsFromString('--no-allocation-site-pretenuring');
-  // By default the heap grows to four times what is in use.
-  setFlagsFromString('--heap-growing-percent=30');
 }
 
 async function serve({ dir, host, port, metricsPort, watch }: ServeOptions): Promise<void> {
