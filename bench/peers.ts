@@ -74,7 +74,7 @@ const MATCHES: Record<string, Match> = {
       newInvoice(String),
     ),
     peer: manager(
-      `mutation ($org: Int!, $counterparty: Int!, $lines: [LineInputInput]) { payload: addInvoice(input: {
+      `mutation ($org: Int!, $counterparty: Int!, $lines: [LineInputRecordInput]) { payload: addInvoice(input: {
         organization: $org, counterparty: $counterparty, lines: $lines }) { invoice: result { number total } } }`,
       newInvoice(Number),
     ),

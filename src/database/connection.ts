@@ -2,6 +2,7 @@ import type { QueryResult } from 'kysely';
 import type { Dialect } from './dialect.js';
 import { asFailure, DatabaseFailure, StaleStatement } from './failures.js';
 import { observedPool, type PoolObserver } from './observed-pool.js';
+import { ENDED, Outbox, type ReadsAhead } from './outbox.js';
 import type { Link, Pool, ResultRow, SqlCall } from './pool.js';
 import { Turns } from './turns.js';
 
@@ -11,7 +12,8 @@ export interface Connection {
   readonly isTransaction: boolean;
   /** Set where statements may run on a replica. */
   readonly primary?: Connection;
-  query(call: SqlCall): Promise<QueryResult<ResultRow>>;
+  /** Only a transaction reads ahead. */
+  query(call: SqlCall, readsAhead?: ReadsAhead): Promise<QueryResult<ResultRow>>;
   /**
    * `locked` are tables, as SQL names them, that nobody may change meanwhile. Inside a transaction this only sets a
    * savepoint, and the outer one waits until the inner one ends.
@@ -70,7 +72,7 @@ export class Database implements Connection {
 
   private beginOn(link: Link, locked: readonly string[]): Promise<Transaction> {
     const statements = [...this.dialect.begin(locked), ...(link.preamble ? [link.preamble] : [])];
-    return new Transaction(this, link, undefined).start(statements);
+    return new Transaction(this, link, undefined).start(statements, locked.length > 0);
   }
 
   private async send(call: SqlCall): Promise<QueryResult<ResultRow>> {
@@ -95,6 +97,7 @@ export class Transaction implements Connection {
   readonly isTransaction = true;
   readonly dialect: Dialect;
   private readonly turns: Turns;
+  private readonly outbox: Outbox;
   private readonly savepoint: string;
   private inner: Transaction | undefined;
   private hasEnded = false;
@@ -114,6 +117,7 @@ export class Transaction implements Connection {
   ) {
     this.dialect = database.dialect;
     this.turns = new Turns(database.patienceMs);
+    this.outbox = new Outbox(link, outer !== undefined, (error) => this.fail(error));
     this.savepoint = `${outer?.savepoint ?? 'rowgate'}_`;
   }
 
@@ -122,9 +126,11 @@ export class Transaction implements Connection {
     return this.wasRolledBack || this.outer?.isUndone === true;
   }
 
-  async start(statements: readonly string[]): Promise<this> {
+  /** Unless `isUrgent`, the statements go with the transaction's first, where that saves a round trip. */
+  async start(statements: readonly string[], isUrgent = false): Promise<this> {
+    for (const text of statements) this.outbox.hold({ text, values: [] });
     try {
-      for (const text of statements) await this.send({ text, values: [] });
+      if (isUrgent || !this.link.pipelined) await this.flush();
       return this;
     } catch (error) {
       this.finish(error);
@@ -132,17 +138,24 @@ export class Transaction implements Connection {
     }
   }
 
-  async query(call: SqlCall): Promise<QueryResult<ResultRow>> {
-    await this.takeTurn();
-    try {
-      return await this.send(call);
-    } finally {
-      this.turns.pass();
-    }
+  query(call: SqlCall, readsAhead?: ReadsAhead): Promise<QueryResult<ResultRow>> {
+    return this.inTurn(() => this.outbox.send(call, readsAhead));
+  }
+
+  /** For a statement whose result nobody needs. It runs before the next one, which fails if it does. */
+  defer(call: SqlCall): void {
+    this.outbox.hold(call);
   }
 
   async begin(): Promise<Transaction> {
     await this.takeTurn();
+    try {
+      await this.flush();
+      if (this.hasEnded) throw new Error(ENDED);
+    } catch (error) {
+      this.turns.pass();
+      throw error;
+    }
     this.inner = new Transaction(this.database, this.link, this);
     return this.inner.start([`savepoint ${this.inner.savepoint}`]);
   }
@@ -167,6 +180,8 @@ export class Transaction implements Connection {
   async commit(): Promise<void> {
     const { outer, commitListeners } = this;
     await this.beforeCommit?.();
+    // A commit never leaves before all that precedes it has succeeded.
+    if (this.outbox.isHolding) await this.inTurn(() => this.outbox.flush());
     const wasSound = !this.hasEnded && !this.failure;
     await this.query({ text: outer ? `release savepoint ${this.savepoint}` : 'commit', values: [] }).catch((error) => {
       if (!outer && wasSound && isLost(error)) for (const listener of commitListeners) listener('unknown');
@@ -181,6 +196,7 @@ export class Transaction implements Connection {
     if (this.hasEnded) return;
     this.hasEnded = true;
     this.wasRolledBack = true;
+    this.outbox.close();
     await this.inner?.rollback();
     // A deadlock or a lost connection takes the outer transaction with it.
     const isFatal =
@@ -191,9 +207,10 @@ export class Transaction implements Connection {
     let damage = isFatal && (this.outer || isLost(this.failure)) ? this.failure : undefined;
     try {
       // A lost connection is closed, which undoes its transaction.
-      if (!isLost(this.failure)) for (const text of texts) await this.send({ text, values: [] });
+      if (!isLost(this.failure) && this.outbox.hasSent)
+        for (const text of texts) await this.link.query({ text, values: [] });
     } catch (error) {
-      damage ??= error;
+      damage ??= this.fail(error);
     }
     this.finish(damage);
   }
@@ -202,16 +219,27 @@ export class Transaction implements Connection {
     await this.turns.take();
     if (!this.hasEnded && !this.failure) return;
     this.turns.pass();
-    throw this.failure ?? new Error('The transaction has ended. Await every statement before the resolver returns.');
+    throw this.failure ?? new Error(ENDED);
   }
 
-  private async send(call: SqlCall): Promise<QueryResult<ResultRow>> {
+  private async inTurn<T>(send: () => Promise<T>): Promise<T> {
+    await this.takeTurn();
     try {
-      return await this.link.query(call);
+      return await send();
     } catch (error) {
-      this.failure ??= asFailure(error, this.dialect);
-      throw this.failure;
+      throw this.fail(error);
+    } finally {
+      this.turns.pass();
     }
+  }
+
+  private flush(): Promise<void> {
+    return this.outbox.flush().catch((error) => Promise.reject(this.fail(error)));
+  }
+
+  private fail(error: unknown): unknown {
+    this.failure ??= asFailure(error, this.dialect);
+    return this.failure;
   }
 
   private finish(damage: unknown): void {

@@ -67,8 +67,11 @@ export interface Codec extends TypedValues {
   rowCount(slot: Slot<number>): Sql;
   /** Takes one bound value however long the list is, as does `tuples`. */
   inList(value: Sql, slot: Slot<readonly Value[]>, type: ValueType): Sql;
-  /** A subquery with a row for each tuple: its position from 0 as `n`, and its values as `v0`, `v1` and so on. */
-  tuples(slot: Slot<readonly Tuple[]>, types: readonly ValueType[]): Sql;
+  /**
+   * A subquery with a row for each tuple: its position from 0 as `n`, and its values as `v0`, `v1` and so on. `areFew`
+   * says that one plan suits every execution.
+   */
+  tuples(slot: Slot<readonly Tuple[]>, types: readonly ValueType[], areFew?: boolean): Sql;
 }
 
 /** The operations that databases spell differently, or mean differently by. */
@@ -109,6 +112,8 @@ export interface Target extends Aliased {
 
 /** What it takes to judge a write inside its own statement, whose RETURNING still sees other rows as they were. */
 export interface SelfJudging {
+  /** False in a statement that would commit by itself, because the BEGIN that was sent with it failed. */
+  readonly isInTransaction: Sql;
   /** Holds while `Table.returnsFinalRows` does, which a migration may end at any time. */
   returnsFinalRows(table: Table): Sql;
   /** Fails where another transaction has changed the row since the statement began. */

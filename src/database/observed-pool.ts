@@ -10,6 +10,7 @@ export interface PoolObserver {
 export function observedPool(pool: Pool, { onCall, use = { waiting: 0, busy: 0 } }: PoolObserver): Pool {
   const observed = (link: Link): Link => ({
     preamble: link.preamble,
+    pipelined: link.pipelined,
     query(call) {
       const onEnd = onCall(call);
       return typeof onEnd === 'function' ? link.query(call).finally(() => onEnd()) : link.query(call);

@@ -7,6 +7,8 @@ export interface SqlCall {
   readonly values: readonly unknown[];
   /** Set on a statement that runs often enough to be worth preparing. Equal names mean equal texts. */
   readonly name?: string;
+  /** It changes nothing outside a transaction, so it need not wait to hear that its BEGIN succeeded. */
+  readonly isHarmlessAlone?: boolean;
 }
 
 /** One physical connection, for its holder's sole use until it is released. */
@@ -14,6 +16,11 @@ export interface Link {
   /** Set where the session is shared and its settings are wrong. Every statement then needs a transaction that starts with this. */
   readonly preamble?: string | undefined;
   query(call: SqlCall): Promise<QueryResult<ResultRow>>;
+  /**
+   * Set where a statement may be sent before the last has been answered. Those that `send` starts leave together, and
+   * run in order. After one has failed in a transaction, the others do too.
+   */
+  readonly pipelined?: (<T>(send: () => T) => T) | undefined;
   /** A broken link is closed, so that no later request inherits its state. */
   release(isBroken: boolean): void;
 }

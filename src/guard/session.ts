@@ -1,7 +1,8 @@
 import type { Logger } from 'pino';
-import type { Connection, Database } from '../database/connection.js';
+import type { Connection, Database, Transaction } from '../database/connection.js';
 import type { AnyKysely, Tuple } from '../database/dialect.js';
 import { unrestrictedKysely } from '../database/kysely-bridge.js';
+import type { SqlCall } from '../database/pool.js';
 import { fillSlots } from '../database/slot.js';
 import { RowgateError } from '../errors.js';
 import type { BoundQuery } from '../language/bound.js';
@@ -74,6 +75,18 @@ export interface GuardSetup {
   defaultRolesOf(caller: Caller): readonly string[];
 }
 
+/** A select that is likely to be run soon. */
+export interface NextRead {
+  readonly request: StatementRequest<unknown>;
+  readonly audience: Audience;
+}
+
+const NOT_FETCHED = Symbol('not fetched');
+
+const refuseToFetch = () => {
+  throw NOT_FETCHED;
+};
+
 const unsent = <Answer>(answer: Answer) => ({ sql: asSql(true), read: () => answer });
 
 export const entryNamed = <T>(entries: Readonly<Record<string, T>> | undefined, name: string) =>
@@ -132,23 +145,29 @@ export class Session {
 
   /** Compiles a statement and binds its every value, so that a missing parameter stops it before it runs. */
   prepare<Result>(request: StatementRequest<Result>, audience: Audience) {
-    const { parameters } = this;
-    const holderKey = audience === 'privileged' ? audience : `${audience} ${this.rolesKey}`;
-    return parameters.settle(() => {
-      const statement = this.setup.statements.get(request, this.holder(audience), holderKey, parameters);
-      return { statement, values: fillSlots(statement.parameters, { args: request.args, parameters }) };
-    });
+    return this.parameters.settle(() => this.bind(request, audience, this.parameters));
   }
 
-  async run<Result>(
+  run<Result>(request: StatementRequest<Result>, audience: Audience, connection = this.connection): Promise<Result> {
+    return this.send(request, audience, connection);
+  }
+
+  /**
+   * Runs a statement, and in the same round trip the reads that are to follow it. They are still run as usual, and take
+   * what was read ahead only if they turn out the same and nothing came between. So a wrong guess just wastes work.
+   */
+  runBefore<Result>(
+    next: (() => readonly NextRead[]) | undefined,
     request: StatementRequest<Result>,
     audience: Audience,
-    connection = this.connection,
   ): Promise<Result> {
+    return this.send(request, audience, this.connection, next && (() => this.callsFor(next)));
+  }
+
+  /** For a statement with no result, in a transaction. It goes with the next one. */
+  async defer(request: StatementRequest<undefined>, audience: Audience): Promise<void> {
     const { statement, values } = await this.prepare(request, audience);
-    if (this.visit.isAbandoned?.()) throw new RowgateError('UNAVAILABLE', 'The caller has disconnected.');
-    const result = await connection.query({ text: statement.text, name: statement.name, values });
-    return statement.read(result.rows, result);
+    (this.connection as Transaction).defer({ text: statement.text, name: statement.name, values });
   }
 
   /** Asks the caller's policy, by way of the statements' cache. Equal `question`s must get equal answers. */
@@ -161,6 +180,39 @@ export class Session {
   async assignmentsQuery(): Promise<{ name: string; query: BoundQuery } | undefined> {
     const chosen = await this.parameters.settle(() => this.setup.rules.assignments?.choose(this.parameters));
     return chosen?.value && { name: `assignments ${chosen.key}`, query: chosen.value };
+  }
+
+  private bind<Result>(request: StatementRequest<Result>, audience: Audience, parameters: SessionParameters) {
+    const holderKey = audience === 'privileged' ? audience : `${audience} ${this.rolesKey}`;
+    const statement = this.setup.statements.get(request, this.holder(audience), holderKey, parameters);
+    return { statement, values: fillSlots(statement.parameters, { args: request.args, parameters }) };
+  }
+
+  private async send<Result>(
+    request: StatementRequest<Result>,
+    audience: Audience,
+    connection: Connection,
+    readsAhead?: () => SqlCall[],
+  ): Promise<Result> {
+    const { statement, values } = await this.prepare(request, audience);
+    if (this.visit.isAbandoned?.()) throw new RowgateError('UNAVAILABLE', 'The caller has disconnected.');
+    const { text, name } = statement;
+    const result = await connection.query({ text, name, values, isHarmlessAlone: request.isHarmlessAlone }, readsAhead);
+    return statement.read(result.rows, result);
+  }
+
+  /** A parameter is read only once, so a guess must not have it fetched sooner than it would be. */
+  private callsFor(next: () => readonly NextRead[]): SqlCall[] {
+    const known = this.parameters.fetchingBy(refuseToFetch);
+    try {
+      return next().map(({ request, audience }) => {
+        const { statement, values } = this.bind(request, audience, known);
+        return { text: statement.text, name: statement.name, values };
+      });
+    } catch {
+      // The read meets the same error in its own time.
+      return [];
+    }
   }
 
   /** Who the caller is must never come from a replica, which may lag. */

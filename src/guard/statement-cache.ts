@@ -52,6 +52,11 @@ function choose(restriction: Variants<BoundRestriction>, parameters: ParameterVa
 
 const keyOf = (outcome: Outcome) => (outcome instanceof ParameterNotSet ? 'unset' : outcome.key);
 
+function areRepeated(choices: Choices, parameters: ParameterValues): boolean {
+  for (const [restriction, chosen] of choices) if (keyOf(choose(restriction, parameters)) !== chosen) return false;
+  return true;
+}
+
 /** Compiled SQL by the request's shape, the caller's roles and the outcome of each `#If`. */
 export class StatementCache {
   readonly tally = { hit: 0, miss: 0 };
@@ -81,9 +86,7 @@ export class StatementCache {
   ): CompiledStatement<Result> {
     const key = `${holderKey}|${request.shape}`;
     const entries = this.entries.get(key) ?? [];
-    let entry = entries.find(({ choices }) =>
-      [...choices].every(([restriction, chosen]) => keyOf(choose(restriction, parameters)) === chosen),
-    );
+    let entry = entries.find(({ choices }) => areRepeated(choices, parameters));
     this.tally[entry ? 'hit' : 'miss']++;
     if (!entry) {
       const choices: Choices = new Map();

@@ -13,5 +13,7 @@ export interface Statement<Result> {
 export interface StatementRequest<Result> {
   readonly shape?: string;
   readonly args: readonly unknown[];
+  /** See `SqlCall`. */
+  readonly isHarmlessAlone?: boolean;
   build(scope: StatementScope): Statement<Result>;
 }

@@ -6,6 +6,7 @@ import { withTieBreak } from '../../guard/reading/order.js';
 import { type GuardedValues, NO_CELLS } from '../../guard/reading/projection.js';
 import type { Finding } from '../../guard/writing/inspect.js';
 import { type Change, type Draft, keyIn, keyText } from '../../guard/writing/values.js';
+import type { Writing } from '../../guard/writing/write.js';
 import { Writer } from '../../guard/writing/writer.js';
 import type { WriteRight } from '../../language/rights.js';
 import { copyOf } from '../../model/json.js';
@@ -58,8 +59,12 @@ export class TableWrites {
     readonly table: Table,
     private readonly operation: Operation,
     private readonly hooks: Hooks,
+    answerTo?: Writing['answerTo'],
   ) {
-    this.writer = new Writer(operation);
+    const { session, audience, mode } = operation;
+    // A hook comes between a write and its answer, and a part's write ends with its owner.
+    const isAnswerNext = !table.owner && !Object.hasOwn(hooks, table.name);
+    this.writer = new Writer({ session, audience, mode, answerTo: isAnswerNext ? answerTo : undefined });
   }
 
   requireRight(right: WriteRight): void {

@@ -8,6 +8,7 @@ import { type Arguments, keyFrom } from '../arguments/values.js';
 import { type GeneratedResolver, type Operation, operationOf } from '../operation.js';
 import { sourceOf } from '../reading/selection.js';
 import { rootNames } from '../schema/names.js';
+import { answerRead } from './answer-read.js';
 import { draftFrom } from './draft-input.js';
 import { amountsFrom, withIncrements } from './increments.js';
 import { keyObject, TableWrites } from './table-writes.js';
@@ -78,6 +79,8 @@ const MUTATIONS = {
   },
 } satisfies Record<string, Mutation>;
 
+const GIVE_ONE_ROW = new Set(['create', 'upsert', 'update']);
+
 /** For every mutation that a table could have. The schema decides which it does have. */
 export function writeResolvers(table: Table, hooks: Hooks): [string, GeneratedResolver][] {
   const names = rootNames(table);
@@ -85,7 +88,8 @@ export function writeResolvers(table: Table, hooks: Hooks): [string, GeneratedRe
     names[kind as keyof typeof MUTATIONS],
     (_root, args, context, info) => {
       const operation = operationOf(context);
-      return mutate(new TableWrites(table, operation, hooks), args, operation, info);
+      const answerTo = GIVE_ONE_ROW.has(kind) ? (key: Tuple) => answerRead(table, key, operation, info) : undefined;
+      return mutate(new TableWrites(table, operation, hooks, answerTo), args, operation, info);
     },
   ]);
 }

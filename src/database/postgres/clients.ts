@@ -1,4 +1,4 @@
-import { isIP } from 'node:net';
+import { isIP, Socket } from 'node:net';
 import { type ConnectionOptions, checkServerIdentity } from 'node:tls';
 import pg, { type ClientConfig, type PoolClient } from 'pg';
 import { messageOf } from '../../errors.js';
@@ -6,9 +6,11 @@ import { codeOf, DatabaseFailure, isNetworkError } from '../failures.js';
 import { type PoolSettings, SILENCE_MS } from '../pool.js';
 import type { Destination } from './url.js';
 
+export type Client = PoolClient & { readonly socket: Socket };
+
 /** The driver's connections to one server. */
 export interface Clients {
-  connect(): Promise<PoolClient>;
+  connect(): Promise<Client>;
   end(): Promise<void>;
 }
 
@@ -92,6 +94,7 @@ function configOf({ host, port, keywords }: Destination, settings: PoolSettings)
     idle_in_transaction_session_timeout: Number(keywords.idle_in_transaction_session_timeout) || undefined,
     query_timeout: settings.statementMs + SILENCE_MS,
     keepAlive: true,
+    pipeline: true,
     types: typeParsers(),
     ...(extras as ClientConfig),
   };
@@ -105,16 +108,20 @@ export function clientsOf(destination: Destination, settings: PoolSettings): Cli
   /** The one that last worked is first, so that not every connection takes two tries. */
   const transports = transportsTo(destination);
 
-  class Client extends pg.Client {
+  class SocketClient extends pg.Client {
+    readonly socket: Socket;
+
     constructor() {
-      super({ ...config, ssl: transports[0] });
+      const socket = new Socket();
+      super({ ...config, ssl: transports[0], stream: () => socket });
+      this.socket = socket;
       // An unheard error event would end the process. The statement in flight reports the loss, and the pool reconnects.
       this.on('error', () => {});
       if (binding === 'require') insistOnChannelBinding(this);
     }
   }
   const pool = new pg.Pool({
-    Client,
+    Client: SocketClient,
     max: settings.size,
     connectionTimeoutMillis: settings.waitMs,
     async onConnect(client) {
@@ -124,10 +131,10 @@ export function clientsOf(destination: Destination, settings: PoolSettings): Cli
   });
   pool.on('error', () => {});
 
-  async function connect(earlier?: unknown): Promise<PoolClient> {
+  async function connect(earlier?: unknown): Promise<Client> {
     const [tried] = transports;
     try {
-      return await pool.connect();
+      return (await pool.connect()) as Client;
     } catch (error) {
       if (transports.length === 1 || !isTransportRefused(error)) throw error;
       if (transports[0] === tried) transports.reverse();

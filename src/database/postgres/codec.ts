@@ -31,7 +31,7 @@ export const postgresCodec: Codec = {
       type,
       true,
     )})`,
-  tuples(slot, types) {
+  tuples(slot, types, areFew) {
     const arrays = types.map((type, index) =>
       sent(
         slot.map((tuples) => tuples.map((tuple) => values.encode(tuple[index] ?? null, type))),
@@ -39,7 +39,9 @@ export const postgresCodec: Codec = {
         true,
       ),
     );
+    // The planner guesses ten elements for an array that it can't see. If it saw fewer, it would plan each execution anew.
+    const lists = areFew ? arrays.map((array) => sql`(select ${array})`) : arrays;
     const names = sql.raw(types.map((_, index) => `v${index}`).join(', '));
-    return sql`(select n::int - 1 as n, ${names} from unnest(${sql.join(arrays)}) with ordinality as u(${names}, n))`;
+    return sql`(select n::int - 1 as n, ${names} from unnest(${sql.join(lists)}) with ordinality as u(${names}, n))`;
   },
 };

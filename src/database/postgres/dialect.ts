@@ -52,7 +52,8 @@ export const postgres: Dialect = {
   },
   // Unlike a lock on rows, this also holds off a new row. Serializable transactions would hold off nothing.
   begin: (locked) => [
-    'begin isolation level read committed',
+    // At this level "deferrable" does nothing. It is the mark that `isInTransaction` looks for.
+    'begin isolation level read committed deferrable',
     ...(locked.length > 0 ? [`lock table ${locked.join(', ')} in share mode`] : []),
   ],
   ...postgresCodec,

@@ -1,7 +1,7 @@
-import type { PoolClient } from 'pg';
 import { isObject } from '../../objects.js';
 import { codeOf, StaleStatement } from '../failures.js';
 import type { Link, Pool, PoolSettings, SqlCall } from '../pool.js';
+import type { Client } from './clients.js';
 import { claimSession, preambleFor, usesRowSecurity } from './session.js';
 import type { Destination } from './url.js';
 
@@ -25,14 +25,23 @@ function isStale(error: unknown, hasWorked: boolean): boolean {
   return hasWorked && (/^42(804|846|883|704)/.test(code) || (code === '22003' && /\$\d/.test(String(where))));
 }
 
-async function linkTo(client: PoolClient, shared: Shared): Promise<Link> {
+function inOnePacket<T>({ socket }: Client, send: () => T): T {
+  socket.cork();
+  try {
+    return send();
+  } finally {
+    socket.uncork();
+  }
+}
+
+async function linkTo(client: Client, shared: Shared): Promise<Link> {
   const query: Link['query'] = async ({ name, text, values }) => {
-    const { rows, rowCount, command } = await client.query({ name, text, values: values as unknown[] });
+    const { rows, rowCount, command } = await client.query(name ? { name, text } : text, values as unknown[]);
     return { rows: rows ?? [], numAffectedRows: command === 'SELECT' ? undefined : BigInt(rowCount ?? 0) };
   };
   const { statementMs, preparedStatements } = shared.settings;
   shared.usesRowSecurity ??= await usesRowSecurity({ query });
-  const isOwn = await claimSession({ query }, (client as PoolClient & { processID: number }).processID, {
+  const isOwn = await claimSession({ query }, (client as Client & { processID: number }).processID, {
     statement_timeout: String(statementMs),
     // A policy that comes after the checks at start then fails a statement, where it would hide rows from a condition.
     ...(!shared.usesRowSecurity && { row_security: 'off' }),
@@ -60,6 +69,8 @@ async function linkTo(client: PoolClient, shared: Shared): Promise<Link> {
     preamble: isOwn ? undefined : await preambleFor({ query }),
     query: (call) =>
       call.name && isOwn && preparedStatements ? runPrepared(call) : query({ ...call, name: undefined }),
+    // A pooler may hand the server's connection to another client as soon as it sees no transaction on it.
+    pipelined: isOwn ? (send) => inOnePacket(client, send) : undefined,
     release: (isBroken) => client.release(isBroken || prepared.size > PREPARED_PER_CONNECTION),
   };
 }
@@ -67,7 +78,7 @@ async function linkTo(client: PoolClient, shared: Shared): Promise<Link> {
 export async function postgresPool(destination: Destination, settings: PoolSettings): Promise<Pool> {
   const clients = (await import('./clients.js')).clientsOf(destination, settings);
   const shared: Shared = { settings, generation: 0 };
-  const links = new WeakMap<PoolClient, Link>();
+  const links = new WeakMap<Client, Link>();
   return {
     async acquire() {
       const client = await clients.connect();

@@ -34,6 +34,8 @@ export async function claimSession(
     jit: 'off',
     // Its cost under a LIMIT is underrated: it makes a page walk the whole table past an index.
     enable_memoize: 'off',
+    // Only a transaction that Rowgate began may be deferrable: a write goes by that.
+    default_transaction_deferrable: 'off',
     ...more,
   };
   const { rows } = await link.query({

@@ -15,6 +15,7 @@ export const postgresWrites: Writes = {
     return type.collation && type.domain === 'text' ? sql`${value} collate ${sql.raw(type.collation)}` : value;
   },
   selfJudging: {
+    isInTransaction: sql`current_setting('transaction_deferrable') = 'on'`,
     returnsFinalRows({ storedSchema = '', sqlName }) {
       const name = [storedSchema, sqlName].map((each) => `"${each.replaceAll('"', '""')}"`).join('.');
       return sql`exists (select from pg_class c where c.oid = (select ${name}::text::regclass::oid) and ${RETURNS_FINAL_ROWS})`;

@@ -160,5 +160,5 @@ export function rowsRequest(query: RowsQuery): StatementRequest<RowsResult> {
     }
     args.push(page.offset, page.atMost);
   }
-  return { shape: parts.join('|'), args, build: (scope) => buildRows(scope, query) };
+  return { shape: parts.join('|'), args, isHarmlessAlone: true, build: (scope) => buildRows(scope, query) };
 }

@@ -1,6 +1,6 @@
 import type { Tuple } from '../../database/dialect.js';
 import { type Column, keyColumns, partsOf, type Table } from '../../model/model.js';
-import type { Session } from '../session.js';
+import type { NextRead, Session } from '../session.js';
 import { insertRows } from './insert-rows.js';
 import { inspectRequest } from './inspect.js';
 import { notAsAsked, withViolationNamed } from './refusals.js';
@@ -42,6 +42,7 @@ async function applyRows(
   action: Write['right'],
   rows: readonly RowWrite[],
   givesCounter = false,
+  next?: () => NextRead[],
 ) {
   const keys = rows.map(({ key }) => key);
   if (action === 'insert')
@@ -58,7 +59,7 @@ async function applyRows(
   if (action === 'delete') await remove(session, table, keys, keyColumns(table), countOf(rows));
   else {
     const changing = rows.filter(({ values }) => values.size > 0);
-    if ((await namingViolations(session, table, updateRows(session, table, changing))) !== countOf(changing))
+    if ((await namingViolations(session, table, updateRows(session, table, changing, next))) !== countOf(changing))
       throw notAsAsked(table);
   }
   return keys;
@@ -80,7 +81,13 @@ async function requireOwners(session: Session, part: Table, rows: readonly Value
   if (new Set(found.map(({ index }) => index)).size < keys.length) throw notAsAsked(part);
 }
 
-async function applyPart(session: Session, write: PartWrite, ownerKeys: readonly Tuple[], areOwnersNew: boolean) {
+async function applyPart(
+  session: Session,
+  write: PartWrite,
+  ownerKeys: readonly Tuple[],
+  areOwnersNew: boolean,
+  next?: () => NextRead[],
+) {
   const { part, action, owners } = write;
   if (action === 'replace' && !areOwnersNew)
     await remove(
@@ -99,6 +106,7 @@ async function applyPart(session: Session, write: PartWrite, ownerKeys: readonly
     part,
     rows.map(({ copies }, index) => ({ key: keys[index] ?? [], copies })),
     [ownerOf(part).column],
+    next,
   );
   await requireOwners(
     session,
@@ -111,17 +119,27 @@ async function applyPart(session: Session, write: PartWrite, ownerKeys: readonly
 
 /**
  * Checks no right, but fails where the database writes other rows than it was asked to. `givesCounter` is for rows
- * that hold the keys which the database made for them in a rehearsal.
+ * that hold the keys which the database made for them in a rehearsal. `next` gives what will be read of the rows
+ * straight afterwards.
  */
-export async function apply(session: Session, write: Write, givesCounter = false): Promise<WrittenKeys> {
+export async function apply(
+  session: Session,
+  write: Write,
+  givesCounter = false,
+  next?: (keys: readonly Tuple[]) => NextRead[],
+): Promise<WrittenKeys> {
   const { table, right } = write;
   if (right === 'delete') {
     const keys = write.rows.map(({ key }) => key);
     for (const part of partsOf(table, session.setup.model))
       if (!part.isView) await remove(session, part, keys, [ownerOf(part).column]);
   }
-  const rows = await applyRows(session, table, right, write.rows, givesCounter);
+  const last = write.parts.at(-1);
+  const afterRows = next && !last ? () => next(write.rows.map(({ key }) => key)) : undefined;
+  const rows = await applyRows(session, table, right, write.rows, givesCounter, afterRows);
+  const afterParts = next && (() => next(rows));
   const parts: Tuple[][] = [];
-  for (const each of write.parts) parts.push(await applyPart(session, each, rows, right === 'insert'));
+  for (const each of write.parts)
+    parts.push(await applyPart(session, each, rows, right === 'insert', each === last ? afterParts : undefined));
   return { rows, parts };
 }

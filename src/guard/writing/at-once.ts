@@ -70,7 +70,7 @@ function build(scope: StatementScope, selfJudging: SelfJudging, shape: Shape, ro
   // A function behind a view may see the statement's own changes.
   const isTrusted = ![...scope.tablesRead].some(({ isView }) => isView) && selfJudging.returnsFinalRows(table);
   const isChosen = right === 'insert' || and(rows.where, selfJudging.isSameVersion(target, rows.stored));
-  const test = and(isTrusted, isChosen, isPermitted);
+  const test = and(selfJudging.isInTransaction, isTrusted, isChosen, isPermitted);
 
   const positionOf = (column: Column) => [...key, ...shape.columns].findIndex(({ name }) => name === column.name);
   const values = assigned.map(
@@ -146,7 +146,7 @@ export async function writeAtOnce(
   write: Write,
   criteria: Criteria,
 ): Promise<WrittenKeys | undefined> {
-  const { session, audience } = writing;
+  const { session, audience, answerTo } = writing;
   const { selfJudging } = session.connection.dialect;
   const {
     table,
@@ -160,10 +160,12 @@ export async function writeAtOnce(
   const rows = [{ values: merged(key, row.values), parts: new Map() }];
   const layout = { table, isNew: right === 'insert', columns: shape.columns, parts: criteria.parts, isSingle: true };
   const names = [shape.given, shape.overwritten, shape.guarded].map((fields) => fields.map(qualifiedName));
-  const statement = session.run(
+  const statement = session.runBefore(
+    answerTo && right === 'update' ? () => answerTo(row.key) : undefined,
     {
       shape: JSON.stringify(['at once', right, describeLayout(layout), shape.assigned.map(({ name }) => name), names]),
       args: proposalArguments({ layout, rows, old: [] }),
+      isHarmlessAlone: true,
       build: (scope) => build(scope, selfJudging, shape, compileProposal(scope, layout)),
     },
     audience,

@@ -10,7 +10,7 @@ import {
 } from '../../model/model.js';
 import type { Value } from '../../model/values.js';
 import type { Session } from '../session.js';
-import { fieldsSetBy, isSetBy, merged, type Values } from './values.js';
+import { fieldsSetBy, isSetBy, merged, remembering, type Values } from './values.js';
 
 type Setting = 'insert' | 'update';
 
@@ -67,5 +67,5 @@ export function withSchemaValues(
     });
     return added.length > 0 ? merged(new Map(added), values) : values;
   };
-  return session.parameters.settle(() => rows.map(filled));
+  return session.parameters.settle(() => rows.map(remembering(filled)));
 }

@@ -1,13 +1,14 @@
+import type { Tuple } from '../../database/dialect.js';
 import { DatabaseFailure } from '../../database/failures.js';
 import type { RowgateError } from '../../errors.js';
 import { type Column, keyColumns, type Table } from '../../model/model.js';
-import type { Session } from '../session.js';
+import type { NextRead, Session } from '../session.js';
 import { apply, type WrittenKeys } from './apply.js';
 import { withDefaultsFixed } from './defaults.js';
 import { judgeStored } from './judge-stored.js';
 import { type Case, judgeWritten } from './judge-written.js';
 import { checkReferences } from './references.js';
-import { areAlike, predict, type RowState, readBack, withStoredParts } from './row-states.js';
+import { areAlike, predict, type RowState, readBack, readBackRequest, withStoredParts } from './row-states.js';
 import { keyIn, merged } from './values.js';
 import type { Write, Writing } from './write.js';
 
@@ -26,14 +27,27 @@ interface Outcome extends Attempt {
 }
 
 /** Nothing is read until all is written, since one write's triggers may change another's rows. */
-async function applyAndRead(session: Session, attempts: readonly Attempt[]): Promise<Outcome[]> {
+async function applyAndRead(
+  session: Session,
+  attempts: readonly Attempt[],
+  answerTo?: Writing['answerTo'],
+): Promise<Outcome[]> {
+  const answers = ({ criteria }: Planned, [key]: readonly Tuple[]) =>
+    key && answerTo && criteria.parts.size === 0 ? answerTo(key) : [];
   const applied: (Attempt & Pick<Outcome, 'keys'>)[] = [];
-  for (const each of attempts) applied.push({ ...each, keys: await apply(session, each.write, each.givesCounter) });
+  for (const each of attempts) {
+    const reads = (keys: readonly Tuple[]): NextRead[] => [
+      { request: readBackRequest(each.write.table, keys, each.criteria.columns), audience: 'privileged' },
+      ...answers(each, keys),
+    ];
+    const next = attempts.length === 1 ? reads : undefined;
+    applied.push({ ...each, keys: await apply(session, each.write, each.givesCounter, next) });
+  }
   const outcomes: Outcome[] = [];
   for (const each of applied) {
     const { write, criteria, keys } = each;
     const meant = write.rows.map(({ copies }, index) => ({ key: keys.rows[index] ?? [], copies }));
-    const stored = await readBack(session, write.table, meant, criteria.columns);
+    const stored = await readBack(session, write.table, meant, criteria.columns, () => answers(each, keys.rows));
     outcomes.push({
       ...each,
       keys: { ...keys, rows: stored.map((values) => keyIn(write.table, values)) },
@@ -125,7 +139,11 @@ async function judgeAndApply(writing: Writing, cases: readonly Case[]): Promise<
   const savepoint = readsOtherRows ? await session.connection.begin() : undefined;
   let outcomes: Outcome[];
   try {
-    outcomes = await applyAndRead(session.on(savepoint ?? session.connection), attempts).catch((error) => {
+    outcomes = await applyAndRead(
+      session.on(savepoint ?? session.connection),
+      attempts,
+      savepoint ? undefined : writing.answerTo,
+    ).catch((error) => {
       // Whatever the database objects to, it must tell nothing to a writer who had no right to try.
       throw (!isTransient(error) && denials.find(Boolean)) || error;
     });

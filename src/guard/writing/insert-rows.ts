@@ -73,7 +73,7 @@ const MOST_RUNS = 20;
 
 /** Neighbours that set the same columns, so that counted keys follow the rows' order. Past a few runs, all that do. */
 function groupsOf(table: Table, rows: readonly Values[]) {
-  const grouped = (entries: [number, Values][]) => [...byColumnSet(table, entries, ([, values]) => values)];
+  const grouped = (entries: [number, Values][]) => byColumnSet(table, entries, ([, values]) => values);
   const entries = [...rows.entries()];
   if (!table.key.some(({ column }) => column.isCounter)) return grouped(entries);
   const names = rows.map((values) => [...values.keys()]);

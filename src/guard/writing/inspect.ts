@@ -6,7 +6,7 @@ import { type Column, type Field, keyColumns, qualifiedName, type Table } from '
 import { Outputs } from '../reading/row-set.js';
 import { GuardedRow } from '../sql/guarded-row.js';
 import type { StatementRequest } from '../statement.js';
-import { TupleSource } from './tuple-source.js';
+import { areFew, TupleSource } from './tuple-source.js';
 import type { Values } from './values.js';
 
 /** What to find out about some stored rows, hidden or not. None of it may reach the caller except as a refusal. */
@@ -39,12 +39,14 @@ export interface Finding {
 export function inspectRequest(inspection: Inspection): StatementRequest<Finding[]> {
   const { table, keys, by = keyColumns(table), visibility, right, fields = [], cells = [], columns = [] } = inspection;
   const names = [by, cells, columns].map((list) => list.map(({ name }) => name));
+  const options = { areFew: areFew(keys) };
   return {
-    shape: JSON.stringify(['inspect', table.name, visibility, right, fields.map(qualifiedName), names]),
+    shape: JSON.stringify(['inspect', table.name, visibility, right, fields.map(qualifiedName), names, options.areFew]),
     args: [keys],
+    isHarmlessAlone: true,
     build(scope) {
       const row = new GuardedRow(scope, table);
-      const source = new TupleSource(scope, 0, by);
+      const source = new TupleSource(scope, 0, by, options);
       const may = (field?: Field) =>
         right !== undefined && (right === 'reference' ? row.referable : row.writable(right, field));
       const outputs = new Outputs();

@@ -3,7 +3,7 @@ import { columnsOf, isPointerField, type PointerField, soleKey, type Table } fro
 import { coerce, type Value } from '../../model/values.js';
 import type { Audience } from '../../policy/holder.js';
 import { pointerOf } from '../reading/cells.js';
-import type { Session } from '../session.js';
+import type { NextRead, Session } from '../session.js';
 import type { StoredValues } from './changed-fields.js';
 import { byIndex, inspectRequest } from './inspect.js';
 import { journalOf } from './journal.js';
@@ -38,12 +38,24 @@ function newTargets(field: PointerField, groups: readonly Pointing[], isUpdate: 
   return targets;
 }
 
-async function areReferable(session: Session, audience: Audience, table: Table, wanted: ReadonlySet<Value>) {
-  const keys = [...wanted].map((key) => [key]);
-  const columns = [soleKey(table).column];
-  const findings = await session.run(inspectRequest({ table, keys, right: 'reference', columns }), audience);
+const referableRequest = (table: Table, wanted: ReadonlySet<Value>) =>
+  inspectRequest({
+    table,
+    keys: [...wanted].map((key) => [key]),
+    right: 'reference',
+    columns: [soleKey(table).column],
+  });
+
+async function areReferable(
+  session: Session,
+  audience: Audience,
+  table: Table,
+  wanted: ReadonlySet<Value>,
+  next?: () => NextRead[],
+) {
+  const findings = await session.runBefore(next, referableRequest(table, wanted), audience);
   const journal = journalOf(session.connection);
-  return byIndex(findings, keys.length).every((rows) =>
+  return byIndex(findings, wanted.size).every((rows) =>
     rows.some(({ isPermitted, values }) => isPermitted || journal?.hasCreated(table, keyIn(table, values))),
   );
 }
@@ -62,6 +74,12 @@ function pointingsOf(write: Write, stored: StoredValues): { table: Table; isUpda
   return [{ table: write.table, isUpdate: write.right === 'update', groups: own }, ...parts];
 }
 
+function* newReferences(write: Write, stored: StoredValues) {
+  for (const { table, isUpdate, groups } of pointingsOf(write, stored))
+    for (const field of table.fields.filter(isPointerField))
+      for (const [target, keys] of newTargets(field, groups, isUpdate)) yield { table, field, target, keys };
+}
+
 /** Each new reference must point to a row that the writer may refer to. One statement for each field and target. */
 export async function checkReferences(
   session: Session,
@@ -69,10 +87,12 @@ export async function checkReferences(
   write: Write,
   stored: StoredValues,
 ): Promise<void> {
-  for (const { table, isUpdate, groups } of pointingsOf(write, stored)) {
-    for (const field of table.fields.filter(isPointerField)) {
-      for (const [target, keys] of newTargets(field, groups, isUpdate))
-        if (!(await areReferable(session, audience, target, keys))) throw referenceNotFound(table.name, field.name);
-    }
+  let others: (() => NextRead[]) | undefined = () =>
+    [...newReferences(write, stored)]
+      .slice(1)
+      .map(({ target, keys }) => ({ request: referableRequest(target, keys), audience }));
+  for (const { table, field, target, keys } of newReferences(write, stored)) {
+    if (!(await areReferable(session, audience, target, keys, others))) throw referenceNotFound(table.name, field.name);
+    others = undefined;
   }
 }

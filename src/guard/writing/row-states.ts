@@ -2,7 +2,7 @@ import { randomBytes, randomUUID } from 'node:crypto';
 import type { Tuple } from '../../database/dialect.js';
 import { type Column, keyColumns, type Table } from '../../model/model.js';
 import { coerce } from '../../model/values.js';
-import type { Session } from '../session.js';
+import type { NextRead, Session } from '../session.js';
 import type { Criteria } from './criteria.js';
 import { withDefaults } from './defaults.js';
 import { byIndex, inspectRequest } from './inspect.js';
@@ -26,7 +26,7 @@ export async function withStoredParts(
   const states = rows.map((values) => ({ values, parts: new Map<Table, Values[]>() }));
   for (const [part, read] of rows.length > 0 ? criteria.parts : []) {
     const keys = rows.map((values) => keyIn(table, values));
-    const columns = distinctColumns([...keyColumns(part), ...read]);
+    const columns = withKey(part, read);
     const findings = await session.run(
       inspectRequest({ table: part, keys, by: [ownerOf(part).column], columns }),
       'privileged',
@@ -40,16 +40,22 @@ export async function withStoredParts(
   return states;
 }
 
+const withKey = (table: Table, read: readonly Column[]) => distinctColumns([...keyColumns(table), ...read]);
+
+export const readBackRequest = (table: Table, keys: readonly Tuple[], read: readonly Column[]) =>
+  inspectRequest({ table, keys, columns: withKey(table, read) });
+
 /** The rows that were just written, as they are now. Each key must name as many as were meant. */
 export async function readBack(
   session: Session,
   table: Table,
   rows: readonly Pick<RowWrite, 'key' | 'copies'>[],
   read: readonly Column[] = [],
+  next?: () => NextRead[],
 ): Promise<Values[]> {
   const keys = rows.map(({ key }) => key);
-  const columns = distinctColumns([...keyColumns(table), ...read]);
-  const groups = byIndex(await session.run(inspectRequest({ table, keys, columns }), 'privileged'), rows.length);
+  const columns = withKey(table, read);
+  const groups = byIndex(await session.runBefore(next, readBackRequest(table, keys, read), 'privileged'), rows.length);
   return rows.map(({ copies }, index) => {
     const [first, ...others] = groups[index] ?? [];
     if (!first || others.length + 1 < copies) throw notAsAsked(table);

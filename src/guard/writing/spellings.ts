@@ -16,9 +16,12 @@ export const respeltBy = (table: Table, values: Values): Column[] =>
 
 /** The rows must be locked. */
 export async function keepingSpellings(session: Session, table: Table, changes: readonly Change[]): Promise<Update[]> {
-  const columns = distinctColumns(changes.flatMap(({ values }) => respeltBy(table, values)));
+  const columns = distinctColumns(
+    [...new Set(changes.map(({ values }) => values))].flatMap((values) => respeltBy(table, values)),
+  );
+  if (columns.length === 0) return changes.map(({ key, values }) => ({ key, values, kept: columns }));
   const keys = changes.map(({ key }) => key);
-  const found = columns.length > 0 ? await session.run(inspectRequest({ table, keys, columns }), 'privileged') : [];
+  const found = await session.run(inspectRequest({ table, keys, columns }), 'privileged');
   const stored = byIndex(found, changes.length);
   return changes.map((change, index) => ({
     ...change,

@@ -1,11 +1,11 @@
 import type { Tuple } from '../../database/dialect.js';
-import { type Column, keyColumns, storedColumns, type Table } from '../../model/model.js';
-import type { Session } from '../session.js';
+import { type Column, keyColumns, type Table } from '../../model/model.js';
+import type { NextRead, Session } from '../session.js';
 import { tableName } from '../sql/statement-scope.js';
 import type { Statement, StatementRequest } from '../statement.js';
 import { keepingSpellings } from './spellings.js';
-import { TupleSource } from './tuple-source.js';
-import { type Change, keyText, tupleOf, type Values } from './values.js';
+import { areFew, TupleSource } from './tuple-source.js';
+import { type Change, columnsSetBy, keyText, remembering, tupleOf, type Values } from './values.js';
 
 // These statements check nothing. Only the writer runs them.
 
@@ -23,36 +23,46 @@ export function byColumnSet<Row>(
   valuesOf: (row: Row) => Values,
   variantOf = (_: Row) => '',
 ) {
-  const all = [...storedColumns(table).values()];
   const groups = new Map<string, { columns: Column[]; members: Row[] }>();
+  // The rows of a bulk update share their values.
+  const described = remembering((values: Values) => {
+    const columns = columnsSetBy(table, values);
+    return { columns, names: shapeOf('', table, columns) };
+  });
   for (const row of rows) {
-    const columns = all.filter(({ name }) => valuesOf(row).has(name));
-    const shape = shapeOf(variantOf(row), table, columns);
+    const { columns, names } = described(valuesOf(row));
+    const shape = names + variantOf(row);
     const group = groups.get(shape) ?? { columns, members: [] };
     groups.set(shape, group);
     group.members.push(row);
   }
-  return groups.values();
+  return [...groups.values()];
 }
 
 /** Gives the number of rows that the database changed. */
-export async function updateRows(session: Session, table: Table, changes: readonly Change[]): Promise<number> {
+export async function updateRows(
+  session: Session,
+  table: Table,
+  changes: readonly Change[],
+  next?: () => NextRead[],
+): Promise<number> {
   let count = 0;
   const updates = await keepingSpellings(session, table, changes);
   const groups = byColumnSet(
     table,
     updates,
     ({ values }) => values,
-    ({ kept }) => shapeOf('keep', table, kept),
+    ({ kept }) => (kept.length > 0 ? shapeOf('keep', table, kept) : ''),
   );
-  for (const { columns, members } of groups) {
+  for (const [position, { columns, members }] of groups.entries()) {
     const kept = members[0]?.kept ?? [];
+    const options = { areFew: areFew(members) };
     const request: StatementRequest<number> = {
-      shape: shapeOf('update', table, columns) + shapeOf('keep', table, kept),
+      shape: shapeOf(`update ${options.areFew}`, table, columns) + shapeOf('keep', table, kept),
       args: [members.map(({ key, values }) => [...key, ...tupleOf(values, columns)])],
       build(scope) {
         const target = { ...scope.alias(tableName(table)), by: keyColumns(table) };
-        const source = new TupleSource(scope, 0, [...keyColumns(table), ...columns]);
+        const source = new TupleSource(scope, 0, [...keyColumns(table), ...columns], options);
         const assigned = (column: Column, index: number) =>
           kept.includes(column)
             ? scope.raw(target, column)
@@ -64,7 +74,7 @@ export async function updateRows(session: Session, table: Table, changes: readon
         };
       },
     };
-    count += await session.run(request, 'privileged');
+    count += await session.runBefore(position === groups.length - 1 ? next : undefined, request, 'privileged');
   }
   return count;
 }
@@ -76,12 +86,13 @@ export function deleteRows(
   tuples: readonly Tuple[],
   by: readonly Column[],
 ): Promise<number> {
+  const options = { areFew: areFew(tuples) };
   const request: StatementRequest<number> = {
-    shape: shapeOf('delete', table, by),
+    shape: shapeOf(`delete ${options.areFew}`, table, by),
     args: [tuples],
     build(scope) {
       const target = { ...scope.alias(tableName(table)), by };
-      const source = new TupleSource(scope, 0, by);
+      const source = new TupleSource(scope, 0, by, options);
       const keys = { stored: by.map((column) => scope.column(target, column)), given: source.values };
       return { sql: scope.dialect.delete(target, source, source.matches(target, by), keys), read: affectedRows };
     },
@@ -89,23 +100,25 @@ export function deleteRows(
   return session.run(request, 'privileged');
 }
 
-/** In a fixed order, so that two writers of the same rows don't deadlock. */
+const inFixedOrder = (keys: readonly Tuple[]) =>
+  keys
+    .map((key) => ({ key, text: keyText(key) }))
+    .sort((a, b) => (a.text < b.text ? -1 : Number(a.text > b.text)))
+    .map(({ key }) => key);
+
+/** In a fixed order, so that two writers of the same rows don't deadlock. The locks are held once the next statement runs. */
 export async function lockRows(session: Session, table: Table, keys: readonly Tuple[]): Promise<void> {
   const { lock } = session.connection.dialect;
   if (!lock || keys.length === 0) return;
+  const options = { areFew: areFew(keys) };
   const request: StatementRequest<undefined> = {
-    shape: shapeOf('lock', table),
-    args: [
-      keys
-        .map(keyText)
-        .sort()
-        .map((text) => JSON.parse(text)),
-    ],
+    shape: shapeOf(`lock ${options.areFew}`, table),
+    args: [inFixedOrder(keys)],
     build(scope) {
       const target = { ...scope.alias(tableName(table)), by: keyColumns(table) };
-      const source = new TupleSource(scope, 0, keyColumns(table));
+      const source = new TupleSource(scope, 0, keyColumns(table), options);
       return { sql: lock(target, source, source.matches(target, keyColumns(table))), read: nothing };
     },
   };
-  await session.run(request, 'privileged');
+  await session.defer(request, 'privileged');
 }

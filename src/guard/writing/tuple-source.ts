@@ -7,9 +7,13 @@ import type { StatementScope } from '../sql/statement-scope.js';
 interface TupleOptions {
   /** Binds its one tuple value by value, so that a prepared plan knows there is just one. */
   readonly isSingle?: boolean;
+  /** As `areFew` found. It belongs in the statement's shape. */
+  readonly areFew?: boolean;
   /** Its values compare as their columns do. */
   readonly asStored?: boolean;
 }
+
+export const areFew = (tuples: readonly unknown[]) => tuples.length < 10;
 
 const numbered = (values: readonly Sql[]) =>
   sql.join(values.map((value, index) => sql`${value} as ${sql.id(`v${index}`)}`));
@@ -28,7 +32,7 @@ function tuplesOf(scope: StatementScope, argument: number, columns: readonly Col
     // With the offset the planner can't fold a value that doesn't fit, and fail before the row is judged.
     return sql`(select 0 as n, ${numbered(types.map((type, index) => dialect.asStored(sql`${values[index]}`, type)))} offset 0)`;
   }
-  if (!options.asStored) return dialect.tuples(tuples, types);
+  if (!options.asStored) return dialect.tuples(tuples, types, options.areFew);
   const plain = new TupleSource(scope, argument, columns);
   const values = types.map((type, index) => dialect.asStored(sql`${plain.values[index]}`, type));
   return sql`(select ${plain.position} as n, ${numbered(values)} from ${plain.from})`;

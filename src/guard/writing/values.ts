@@ -29,8 +29,25 @@ export interface Change extends Draft {
   readonly key: Tuple;
 }
 
-export const merged = (...layers: (Values | undefined)[]): Values =>
-  new Map(layers.flatMap((layer) => [...(layer ?? [])]));
+export function merged(...layers: (Values | undefined)[]): Values {
+  const values = new Map<string, Value | null>();
+  for (const layer of layers) for (const [name, value] of layer ?? []) values.set(name, value);
+  return values;
+}
+
+/** Works each answer out once, for as long as its object lives. */
+export function remembering<Of extends object, Answer extends object>(
+  answerFor: (of: Of) => Answer,
+): (of: Of) => Answer {
+  const answers = new WeakMap<Of, Answer>();
+  return (of) => {
+    const known = answers.get(of);
+    if (known) return known;
+    const answer = answerFor(of);
+    answers.set(of, answer);
+    return answer;
+  };
+}
 
 export const tupleOf = (values: Values, columns: readonly Column[]): Tuple =>
   columns.map(({ name }) => values.get(name) ?? null);
@@ -43,8 +60,10 @@ export const distinctColumns = (columns: readonly Column[]): Column[] => [
   ...new Map(columns.map((column) => [column.name, column])).values(),
 ];
 
+const columnsIn = remembering((table: Table) => [...storedColumns(table).values()]);
+
 export const columnsSetBy = (table: Table, values: Values): Column[] =>
-  [...storedColumns(table).values()].filter(({ name }) => values.has(name));
+  columnsIn(table).filter(({ name }) => values.has(name));
 
 function withSortedKeys(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(withSortedKeys);
@@ -76,5 +95,7 @@ export const isSameCell = (column: Column, a: Values | undefined, b: Values | un
 export const isSetBy = (values: Values, field: ColumnField) => columnsOf(field).some(({ name }) => values.has(name));
 
 /** Every field over a column that one of the rows sets, so that a second field on a column is no way round the first's checks. */
-export const fieldsSetBy = (table: Table, rows: readonly Values[]): ColumnField[] =>
-  table.fields.filter(isColumnField).filter((field) => rows.some((values) => isSetBy(values, field)));
+export const fieldsSetBy = (table: Table, rows: readonly Values[]): ColumnField[] => {
+  const distinct = rows.length > 1 ? [...new Set(rows)] : rows;
+  return table.fields.filter(isColumnField).filter((field) => distinct.some((values) => isSetBy(values, field)));
+};

@@ -4,7 +4,7 @@ import { type Field, listOfPart, type ReferenceField, type Table } from '../../m
 import type { Value } from '../../model/values.js';
 import type { Audience } from '../../policy/holder.js';
 import type { Mode } from '../reading/row-set.js';
-import type { Session } from '../session.js';
+import type { NextRead, Session } from '../session.js';
 import { merged, type Values } from './values.js';
 
 export interface RowWrite {
@@ -66,4 +66,6 @@ export interface Writing {
   readonly session: Session;
   readonly audience: Audience;
   readonly mode: Mode;
+  /** What will be read of a single row as soon as it is written. */
+  readonly answerTo?: ((key: Tuple) => NextRead[]) | undefined;
 }

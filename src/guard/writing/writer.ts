@@ -146,12 +146,9 @@ export class Writer {
   }
 
   private async lock(table: Table, keys: readonly Tuple[]): Promise<void> {
-    const idOf = (key: Tuple) => table.name + keyText(key);
-    await lockRows(
-      this.writing.session,
-      table,
-      keys.filter((key) => !this.locked.has(idOf(key))),
-    );
-    for (const key of keys) this.locked.add(idOf(key));
+    const fresh = new Map(keys.map((key) => [table.name + keyText(key), key]));
+    for (const id of fresh.keys()) if (this.locked.has(id)) fresh.delete(id);
+    await lockRows(this.writing.session, table, [...fresh.values()]);
+    for (const id of fresh.keys()) this.locked.add(id);
   }
 }
