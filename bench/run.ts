@@ -4,6 +4,7 @@ import { existsSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { serverVersion } from './data.js';
 import { hierarchy } from './hierarchy.js';
+import { links } from './links.js';
 import { CONNECTIONS, ROUNDS, SECONDS } from './load.js';
 import { memory } from './memory.js';
 import { againstPeers } from './peers.js';
@@ -17,6 +18,7 @@ const PARTS = new Map(
     peers: againstPeers,
     restrictions: againstHandWritten,
     rows: withMoreRows,
+    links,
     hierarchy,
     start: startUp,
     memory,

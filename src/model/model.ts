@@ -107,7 +107,7 @@ export interface Table {
   constraints: readonly Constraint[];
   /** A write's own statement can return the row as it stays: no later trigger or rule changes it. */
   returnsFinalRows?: boolean;
-  /** What PostgreSQL's statistics said at start. */
+  /** As the database had it at start. SQLite's are counted only up to `LARGE_TABLE`. */
   estimatedRows?: number;
 }
 

@@ -129,3 +129,6 @@ export function attachStorage(model: Model, catalog: Catalog, problems: Problems
     }
   }
 }
+
+/** In a smaller table no plan is slow. */
+export const LARGE_TABLE = 20_000;

@@ -6,6 +6,7 @@ const law = (file, tests) => ({ file: `test/laws/${file}.test.js`, tests });
 const HIDDEN_READS = law('reading', 'law 1');
 const MARKS = law('reading', '_can');
 const HIDDEN_WRITES = law('writing', 'law 1');
+const APPROACHES = law('approaches', 'law 1');
 const ALL_MODE = law('all-mode', 'law 2');
 const ROLES_ADD_UP = law('roles', 'law 3');
 const DOUBT = law('roles', 'law 4');
@@ -50,6 +51,20 @@ const READING = [
     text: 'const shown = and(readable, isPresent(row, cell));',
     replacement: 'const shown = isPresent(row, cell);',
     law: HIDDEN_READS,
+  },
+  {
+    name: 'a long walk that finds too few rows gives them as the page',
+    file: 'src/guard/reading/rows.ts',
+    text: 'sift: rowsToFetch(page)',
+    replacement: 'sift: 0',
+    law: APPROACHES,
+  },
+  {
+    name: 'a link is looked up without its own tests',
+    file: 'src/guard/sql/compile-links.ts',
+    text: "all([set.where, compare('=', inner, outer)])",
+    replacement: "compare('=', inner, outer)",
+    law: APPROACHES,
   },
   {
     name: 'ALL refuses everything restricted, in the API',

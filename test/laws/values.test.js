@@ -4,6 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { engines, postgres, sqlite } from '../support/engines.js';
 import { ownGateway } from '../support/gateway.js';
 import { insertSql } from '../support/project.js';
+import { APPROACHES, steering, TRIALS } from './run/trials.js';
 import { RUNS, SEED, TIMEOUT } from './run/world.js';
 
 const oneOf = fc.constantFrom;
@@ -55,13 +56,18 @@ function conditionsOver(sound) {
 }
 
 describe.each(KINDS)('on %s, with an odd %s', { timeout: TIMEOUT }, (_, scalar, engine, column, sound) => {
-  test('law 4: a row that is shown would be shown whatever each odd value stood for', async () => {
+  async function openMarks() {
     const conditions = conditionsOver(sound);
     const gateway = await ownGateway(engine, {
       schema: `enum Grade { A B }  type Mark @table { id: ID!  v: ${scalar}  other: Mark }`,
       tables: [`create table mark (id int primary key, v ${column}, other_id int)`],
       roles: conditions.map((text, index) => `role R${index} { Mark { read { r WHERE ${text} } } }`).join('\n'),
     });
+    return { conditions, gateway };
+  }
+
+  test('law 4: a row that is shown would be shown whatever each odd value stood for', async () => {
+    const { conditions, gateway } = await openMarks();
     const cells = { v: oneOf(...sound, null, 'odd'), meant: oneOf(...sound, null), other_id: oneOf(...IDS, null) };
     const chosen = fc.uniqueArray(fc.nat(conditions.length - 1), { minLength: 8, maxLength: 8 });
     const met = { shown: 0, withheld: 0 };
@@ -83,6 +89,26 @@ describe.each(KINDS)('on %s, with an odd %s', { timeout: TIMEOUT }, (_, scalar, 
     };
     await fc.assert(fc.asyncProperty(rowsOf(cells), chosen, holds), { seed: SEED, numRuns: RUNS, endOnFailure: true });
     expect(Math.min(met.shown, met.withheld)).toBeGreaterThan(0);
+  });
+
+  test('every approach gives the page of the plain statement', async () => {
+    const { conditions, gateway } = await openMarks();
+    const askBy = steering();
+    const served = new Set();
+    const holds = async (rows, index, trials) => {
+      await store(gateway, 'mark', rows);
+      const ask = (claims) => gateway.as(1, [`R${index}`], claims).data('{ marks(first: 2) { id } }');
+      const plain = await ask();
+      for (const steps of trials) {
+        const { answer, servedBy } = await askBy(steps, ask);
+        expect(answer, conditions[index]).toEqual(plain);
+        served.add(servedBy);
+      }
+    };
+    const rows = rowsOf({ v: oneOf(...sound, null, 'odd'), other_id: oneOf(...IDS, null) });
+    const property = fc.asyncProperty(rows, fc.nat(conditions.length - 1), TRIALS, holds);
+    await fc.assert(property, { seed: SEED, numRuns: 3 * RUNS, endOnFailure: true });
+    expect([...served]).toEqual(expect.arrayContaining(APPROACHES));
   });
 });
 

@@ -10,6 +10,7 @@ interface Relation {
   type: string;
   transactions: string | null;
   isHome: number;
+  size: number | string | null;
 }
 
 interface Attribute {
@@ -56,7 +57,7 @@ export async function readMysqlCatalog(
     const schema = name ?? sql`database()`;
     const found = await sql<Relation>`
       select t.table_schema as \`schema\`, t.table_name as name, t.table_type as type, e.transactions as transactions,
-        ${sql.lit(Number(!name))} as isHome
+        t.table_rows as size, ${sql.lit(Number(!name))} as isHome
       from information_schema.tables t left join information_schema.engines e on e.engine = t.engine
       where t.table_schema = ${schema}`.execute(db);
     const columns = await sql<Attribute>`
@@ -84,6 +85,7 @@ export async function readMysqlCatalog(
         row && {
           schema: row.schema,
           isView: row.type === 'VIEW',
+          estimatedRows: Number(row.size),
           lacksTransactions: row.type !== 'VIEW' && row.transactions !== 'YES',
           constraints: constraints.filter(({ schema, table }) => schema === row.schema && table === row.name),
           columns: attributes

@@ -1,5 +1,5 @@
 import { sql } from 'kysely';
-import type { Catalog, Located, StoredColumn, StoredTable } from '../../model/storage.js';
+import { type Catalog, LARGE_TABLE, type Located, type StoredColumn, type StoredTable } from '../../model/storage.js';
 import type { AnyKysely } from '../dialect.js';
 import { codeOf, driverErrorOf } from '../failures.js';
 import { readUniqueKeys } from './constraints.js';
@@ -63,6 +63,13 @@ async function readTable(
   return { schema, isView, columns, constraints: isView ? [] : await readUniqueKeys(db, schema, name) };
 }
 
+/** Few databases have statistics, so the rows are counted, as far as it matters. */
+async function countRows(db: AnyKysely, schema: string, name: string): Promise<number> {
+  const { rows } = await sql<{ count: number }>`
+    select count(*) as count from (select 1 from ${sql.id(schema, name)} limit ${sql.lit(LARGE_TABLE)})`.execute(db);
+  return Number(rows[0]?.count);
+}
+
 export async function readSqliteCatalog(db: AnyKysely, tables: readonly Located[]): Promise<Catalog> {
   const { rows } = await sql<{ schema: string; name: string; type: string; plain: number }>`
     select l.schema, l.name, l.type, l.schema = 'main' and m.type = 'table' and m.sql not like '%collate%' as plain
@@ -78,7 +85,10 @@ export async function readSqliteCatalog(db: AnyKysely, tables: readonly Located[
       isView && codeOf(driverErrorOf(error)) === 'SQLITE_ERROR'
         ? { schema: row.schema, isView, columns: [], constraints: [] }
         : Promise.reject(error);
-    stored.set(table, await readTable(db, row.schema, row.name, isView, !Number(row.plain)).catch(ifBroken));
+    stored.set(table, {
+      ...(await readTable(db, row.schema, row.name, isView, !Number(row.plain)).catch(ifBroken)),
+      estimatedRows: row.type === 'table' ? await countRows(db, row.schema, row.name) : undefined,
+    });
   }
   return { tableNames: rows.map((row) => row.name), find: (table) => stored.get(table), sameColumnName: same };
 }

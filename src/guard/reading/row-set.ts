@@ -28,6 +28,13 @@ export function describeRowSet({ table, mode, filter, among }: RowSet, args: unk
   return `${table.name} ${mode} ${among && (among.list ? qualifiedName(among.list) : among.keys.length === 1 ? 'key' : 'keys')} ${describeFilter(filter, args)}`;
 }
 
+/** Builds a statement about a row set. Rows that are given by keys are few. */
+export const aboutRowSet = <Set extends RowSet, Built>(
+  scope: StatementScope,
+  set: Set,
+  build: (scope: StatementScope, set: Set) => Built,
+): Built => (set.among ? scope.while('isAboutFewRows', () => build(scope, set)) : build(scope, set));
+
 export const NONE: readonly never[] = [];
 
 /** The columns of a select, and how to find each in a result row. */
@@ -106,7 +113,6 @@ export class CompiledRowSet {
 
     let linked: Predicate = true;
     if (set.among) {
-      scope.isAboutFewRows = true;
       const columns = list ? [list.inverse.column] : set.table.key.map((field) => field.column);
       const types = list ? [soleKey(list.table).column.type] : columns.map((column) => column.type);
       const given = scope.argument<readonly Tuple[]>(0);

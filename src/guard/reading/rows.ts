@@ -9,11 +9,11 @@ import { clause } from '../sql/compile-query.js';
 import { and, flag, or, type Predicate, where } from '../sql/predicate.js';
 import type { StatementScope } from '../sql/statement-scope.js';
 import type { Statement, StatementRequest } from '../statement.js';
-import { type Approach, approached } from './approaches.js';
+import { type Approach, approached, IS_ROW } from './approaches.js';
 import { knownCells } from './filter.js';
 import { beyond, type Cursor, describeOrder, type OrderTerm, readsTerm, sortValue } from './order.js';
 import { describeProjection, type GuardedValues, type Projection, Projector } from './projection.js';
-import { CompiledRowSet, denial, describeRowSet, Outputs, type RowSet } from './row-set.js';
+import { aboutRowSet, CompiledRowSet, denial, describeRowSet, Outputs, type RowSet } from './row-set.js';
 
 export interface Page {
   /** Total: it ends in the key. */
@@ -48,6 +48,12 @@ export interface RowsResult {
   readonly forbiddenNext?: RowgateError;
 }
 
+const rowsToFetch = ({ first, withPositions }: Page) => first + Number(withPositions === true);
+
+/** With fewer, the page's approach has given up. A walk can't tell whether more rows lie beyond its reach. */
+const fewestRows = (page: Page) =>
+  ({ probe: rowsToFetch(page), sift: rowsToFetch(page), exhaust: 1, gather: 0 })[page.approach?.kind ?? 'gather'];
+
 /** The page's size is written out: with a bound one, PostgreSQL plans a prepared statement anew each time. */
 function paged(set: CompiledRowSet, page: Page, outputs: Outputs, beyond: Predicate, order: Sql[]): Sql {
   const kept = and(set.where, beyond);
@@ -55,7 +61,7 @@ function paged(set: CompiledRowSet, page: Page, outputs: Outputs, beyond: Predic
   const { dialect } = row.scope;
   const next = () => dialect.rowCount(row.scope.argument(set.nextArgument()));
   const [offset, atMost] = [next(), next()];
-  const count = page.first + Number(page.withPositions === true);
+  const count = rowsToFetch(page);
   const size = sql.lit(count);
   const columns = sql.join(outputs.columns);
   const sorted = sql`order by ${sql.join(order)}`;
@@ -81,7 +87,7 @@ function buildRows(scope: StatementScope, query: RowsQuery): Statement<RowsResul
   const { read: readProjection, keyIn } = scope.while('isAboutFewRows', () =>
     projector.select(set.row, projection, outputs),
   );
-  const isRow = page?.approach && outputs.add(sql`1`);
+  const isRow = page?.approach?.kind === 'exhaust' && outputs.add(sql.id(set.row.alias, IS_ROW));
 
   const terms = page?.order ?? [];
   const sorts = terms.map((term) => sortValue(set.row, term, set.view));
@@ -130,7 +136,7 @@ function buildRows(scope: StatementScope, query: RowsQuery): Statement<RowsResul
   return {
     sql: projector.around(fetched, outputs),
     read(fetchedRows) {
-      if (isRow && fetchedRows.length === 0) return { rows: [], hasMore: false, gaveUp: true };
+      if (page && fetchedRows.length < fewestRows(page)) return { rows: [], hasMore: false, gaveUp: true };
       const results = isRow ? fetchedRows.filter((result) => result[isRow] !== null) : fetchedRows;
       // The row after the page only shows that there is one. It is not part of the answer, so it fails nothing.
       const size = page?.withPositions ? page.first : results.length;
@@ -153,12 +159,17 @@ export function rowsRequest(query: RowsQuery): StatementRequest<RowsResult> {
   if (page) {
     parts.push(describeOrder(page.order), `${page.first} ${page.offset > 0} ${page.backward} ${page.withPositions}`);
     if (page.onlyForbidden) parts.push('forbidden');
-    if (page.approach) parts.push(page.approach);
+    if (page.approach) parts.push(`${page.approach.kind} ${page.approach.reach}`);
     for (const { values, before, inclusive } of page.cursors ?? []) {
       parts.push(`${before} ${inclusive} ${values.map((value) => value === null)}`);
       args.push(values);
     }
     args.push(page.offset, page.atMost);
   }
-  return { shape: parts.join('|'), args, isHarmlessAlone: true, build: (scope) => buildRows(scope, query) };
+  return {
+    shape: parts.join('|'),
+    args,
+    isHarmlessAlone: true,
+    build: (scope) => aboutRowSet(scope, query, buildRows),
+  };
 }

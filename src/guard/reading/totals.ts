@@ -9,7 +9,7 @@ import { flag, where } from '../sql/predicate.js';
 import type { StatementScope } from '../sql/statement-scope.js';
 import type { Statement, StatementRequest } from '../statement.js';
 import { type CellValue, cellDecoder, cellValue } from './cells.js';
-import { CompiledRowSet, denial, describeRowSet, Outputs, type RowSet } from './row-set.js';
+import { aboutRowSet, CompiledRowSet, denial, describeRowSet, Outputs, type RowSet } from './row-set.js';
 
 export interface Measure {
   readonly kind: 'sum' | 'avg' | 'min' | 'max';
@@ -104,5 +104,5 @@ export function totalsRequest(query: TotalsQuery): StatementRequest<Totals[]> {
     '|',
   );
   if (query.groups) args.push(query.groups.first, query.groups.offset);
-  return { shape, args, build: (scope) => buildTotals(scope, query) };
+  return { shape, args, build: (scope) => aboutRowSet(scope, query, buildTotals) };
 }

@@ -173,8 +173,10 @@ export class ConditionCompiler {
     switch (node.kind) {
       case 'constant':
         return scope.constant(node.value, node.type);
-      case 'parameter':
-        return dialect.bind(new Slot(({ parameters }) => parameters.one(node.name, node.type)), node.type);
+      case 'parameter': {
+        const bound = dialect.bind(new Slot(({ parameters }) => parameters.one(node.name, node.type)), node.type);
+        return scope.isForAnyCaller ? sql`(select ${bound})` : bound;
+      }
       case 'column':
         return scope.column(this.aliasOf(node.source), node.column);
       case 'output':

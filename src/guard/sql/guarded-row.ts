@@ -3,7 +3,9 @@ import { ownRowOf } from '../../language/own-row.js';
 import type { WriteRight } from '../../language/rights.js';
 import { type Column, type Field, soleKey, type Table } from '../../model/model.js';
 import type { Condition } from '../../policy/condition.js';
+import { testWithLinks, withinOr } from './compile-links.js';
 import { ConditionCompiler } from './condition-compiler.js';
+import { surely } from './doubt.js';
 import { and, exists, or, type Predicate } from './predicate.js';
 import type { Aliased, StatementScope } from './statement-scope.js';
 
@@ -48,10 +50,11 @@ export function conditionOn(
 ): Predicate {
   if (typeof condition === 'boolean') return condition;
   if (condition.kind === 'unset') throw condition.error;
-  if (condition.kind !== 'restriction')
-    return (condition.kind === 'all' ? and : or)(
-      ...condition.parts.map((part) => conditionOn(row, part, scope, written)),
-    );
+  const { linkForm } = scope;
+  if (condition.kind !== 'restriction') {
+    const parts = () => condition.parts.map((part) => conditionOn(row, part, scope, written));
+    return condition.kind === 'all' ? and(...parts()) : or(...scope.withLinks(withinOr(linkForm), parts));
+  }
   const { restriction } = condition;
   if (condition.isOnWritten) {
     if (!written) throw new Error('A condition on a written row was compiled without one.');
@@ -61,7 +64,9 @@ export function conditionOn(
   }
   const compiler = new ConditionCompiler(scope);
   for (const source of [restriction.row, restriction.old ?? []].flat()) compiler.sources.set(source, row);
-  return compiler.grants(restriction.condition);
+  if (!linkForm) return compiler.grants(restriction.condition);
+  // The form is not for the rules that its subqueries meet.
+  return scope.withLinks(undefined, () => testWithLinks(surely(restriction.condition), linkForm, compiler));
 }
 
 /** A table in a statement, with what the caller may do to each of its rows. */

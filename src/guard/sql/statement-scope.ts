@@ -5,6 +5,7 @@ import { Slot } from '../../database/slot.js';
 import type { Column, Table } from '../../model/model.js';
 import { hasSameForm, isNumeric, plainTypeOf, type Value, type ValueType } from '../../model/values.js';
 import type { Policy } from '../../policy/policy.js';
+import type { LinkForm } from './compile-links.js';
 import { and, type Predicate } from './predicate.js';
 
 export type { Aliased };
@@ -26,6 +27,10 @@ export class StatementScope {
   isAboutFewRows = false;
   /** Conditions leave out the tests that read other rows, and so let more through. Never for the rows of an answer. */
   isRough = false;
+  /** PostgreSQL is kept from seeing the session's values. It would plan anew each time for one that is rare. */
+  isForAnyCaller = false;
+  /** Missing where a rule's links stay as they are written. */
+  linkForm?: LinkForm;
 
   constructor(
     readonly dialect: Dialect,
@@ -43,13 +48,23 @@ export class StatementScope {
     }
   }
 
-  while<T>(manner: 'isAboutFewRows' | 'isRough', compile: () => T): T {
+  while<T>(manner: 'isAboutFewRows' | 'isRough' | 'isForAnyCaller', compile: () => T): T {
     const before = this[manner];
     this[manner] = true;
     try {
       return compile();
     } finally {
       this[manner] = before;
+    }
+  }
+
+  withLinks<T>(form: LinkForm | undefined, compile: () => T): T {
+    const before = this.linkForm;
+    this.linkForm = form;
+    try {
+      return compile();
+    } finally {
+      this.linkForm = before;
     }
   }
 

@@ -127,6 +127,21 @@ function rootsOf(table, marks) {
   );
 }
 
+/** A root list or connection, most often in the order of an index. */
+export function pageOf(table) {
+  const byKey = table.cell.id ? [text`orderBy: [{ id: ${oneOf('ASC', 'DESC')} }]`] : [];
+  const chosen = text`${optional(where(table))} ${fc.oneof(order(table), ...byKey)}`;
+  const [many, selection] = [oneOf(table.many), selectionOn(table, 1, true)];
+  const direction = oneOf('first: 1 after: $cursor', 'first: 2 after: $cursor', 'last: 2 before: $cursor');
+  return fc.record({
+    text: fc.oneof(
+      text`{ ${many}(${chosen} first: ${oneOf(1, 1, 2, 3, 9)}) ${selection} }`,
+      text`($cursor: String) { page: ${many}Connection(${chosen} ${direction}) { nodes ${selection}
+        edges { cursor } pageInfo { hasNextPage hasPreviousPage } } }`,
+    ),
+  });
+}
+
 /** Every row that matches a filter, with some of its cells. */
 export const matchingRowsIn = (schema) =>
   fc.oneof(

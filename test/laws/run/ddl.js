@@ -87,7 +87,7 @@ function copyOf({ name, cells, keyNames }, dialect) {
 }
 
 /** The test's own connection then ignores foreign keys, so that it can store a user's share of the data alone. */
-export function ddlOf(schema, engine) {
+export function ddlOf(schema, engine, indexes = []) {
   const dialect = DIALECTS[engine.name];
   const statementsOf = (table) => [
     ...tableOf(table, dialect),
@@ -99,7 +99,7 @@ export function ddlOf(schema, engine) {
     ...dialect.start,
     'create table loading (flag int)',
     ...Object.values(schema).flatMap(statementsOf),
-    ...INDEXES.map((on, index) => `create index i${index} on ${on}`),
+    ...[...INDEXES, ...indexes].map((on, index) => `create index i${index} on ${on}`),
     // A page of a table that seems large is found in another way.
     ...(engine === postgres
       ? ["update pg_class set reltuples = 20000 where oid in ('client'::regclass, 'person'::regclass)"]

@@ -8,7 +8,7 @@ import { answerFrom, filterText, kyselyOf, mutationOf, selectionOf } from './mut
 /** Stands for a user with no restrictions at all. */
 export const ROOT = { me: 1, roles: ['Root'], cities: [], strict: false };
 
-const claimsOf = ({ cities, strict }) => ({ cities, strict });
+const claimsOf = ({ cities, strict, visit }) => ({ cities, strict, visit });
 
 function refusalOf({ extensions, message, stack }) {
   expect(extensions?.code ?? 'INTERNAL', stack ?? message).not.toMatch(/INTERNAL|BAD_USER_INPUT|LIMIT/);

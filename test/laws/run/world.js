@@ -25,11 +25,11 @@ const seedFor = (done) =>
   done;
 
 /** `context.db` refuses a table that two types describe, so only the API meets such tables. */
-async function openWorld(engine, door, seed, { schema: options, roles = sampleRoles }) {
+async function openWorld(engine, door, seed, { schema: options, roles = sampleRoles, indexes }) {
   const isApi = door.audience === 'api';
   const schema = sampleSchema(seed, { ...options, ...(!isApi && { twinned: [] }) });
   const rules = roles(schema, seed);
-  const source = { schema: sdlOf(schema), tables: ddlOf(schema, engine), roles: rules.text };
+  const source = { schema: sdlOf(schema), tables: ddlOf(schema, engine, indexes), roles: rules.text };
   const gateway = await startGateway(engine, source);
   const guard = !isApi && (await createGuard({ dir: gateway.dir, database: gateway.database.url, logLevel: 'silent' }));
   return {
@@ -48,7 +48,7 @@ async function openWorld(engine, door, seed, { schema: options, roles = sampleRo
 /**
  * Checks a property. `given` makes a world's arbitraries. `check` gives a label for each case, and every one of
  * `labels` must come up, so that a property can't pass by never meeting its subject. `schema` has options for
- * `sampleSchema`, and `roles` stands in for `sampleRoles`.
+ * `sampleSchema`, and `roles` stands in for `sampleRoles`. `indexes` are made beside the usual ones.
  */
 export async function forAll(engine, door, { given, labels, prepare, ...options }, check) {
   const seen = new Set();
