@@ -34,7 +34,7 @@ type Entry = CompiledStatement<unknown> & { readonly choices: Choices; uses: num
 
 const CACHED_SHAPES = 2000;
 /** With its reader, a statement takes about fifty times the size of its text. */
-const CACHED_CHARACTERS = 500_000;
+const CACHED_CHARACTERS = 300_000;
 const OUTCOMES_PER_SHAPE = 16;
 const USES_BEFORE_PREPARING = 3;
 

@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { destination, type Logger, pino, stdTimeFunctions } from 'pino';
+import { destination, type Logger, pino, stdTimeFunctions, symbols } from 'pino';
 import { codeOf } from '../database/failures.js';
 import { messageOf } from '../errors.js';
 import type { AuditEvent } from '../guard/audit.js';
@@ -15,8 +15,32 @@ const errorFields = (error: unknown) => ({
 
 const FORMAT = { timestamp: stdTimeFunctions.isoTime, serializers: { err: errorFields } };
 
+export const REQUEST_MESSAGE = 'request';
+
+let unwritten = '';
+
+function flush(): void {
+  const text = unwritten;
+  unwritten = '';
+  if (text) process.stderr.write(text);
+}
+
+process.once('exit', flush);
+
+/** The requests that end in one turn of the event loop share a write. Any other line is written at once. */
+const standardError = {
+  [symbols.needsMetadataGsym]: true,
+  lastMsg: '',
+  write(line: string) {
+    const isFirst = unwritten === '';
+    unwritten += line;
+    if (this.lastMsg !== REQUEST_MESSAGE) flush();
+    else if (isFirst) setImmediate(flush);
+  },
+};
+
 export const loggerFor = ({ config }: Settings): Logger =>
-  pino({ ...FORMAT, level: config.logLevel ?? 'info' }, process.stderr);
+  pino({ ...FORMAT, level: config.logLevel ?? 'info' }, standardError);
 
 function sinkOf({ config: { audit = true, logLevel }, dir }: Settings, logger: Logger): (event: AuditEvent) => unknown {
   if (typeof audit === 'function') return audit;

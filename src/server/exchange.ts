@@ -4,6 +4,7 @@ import { executeAs, type Requester } from '../api/run-operation.js';
 import type { Caller } from '../guard/session.js';
 import { stringifyJson } from '../model/json.js';
 import type { Project } from '../project/load-project.js';
+import { REQUEST_MESSAGE } from '../project/logging.js';
 import { answerHeaders, type HeaderOf, isSwitchedOn } from './headers.js';
 import { publicErrors } from './public-errors.js';
 import type { Service } from './service.js';
@@ -85,6 +86,6 @@ export class Exchange {
       errors: this.errors.length > 0 ? this.errors : undefined,
       ms: Math.round(elapsed * 10) / 10,
     };
-    logger.info(line, 'request');
+    logger.info(line, REQUEST_MESSAGE);
   }
 }
