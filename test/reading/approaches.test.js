@@ -116,7 +116,7 @@ describe.each(engines)('a page through a link table, on $name', (engine) => {
       expect(later).toEqual([first.at(-1)]);
       expect({
         isFoundAtOnce: first.length === 1,
-        walks: later[0].split(' order by ').length > 2 && !later[0].includes('_page'),
+        walks: / limit \d+\) as .?_t0/.test(later[0]),
       }).toEqual(expected);
     });
   });

@@ -24,6 +24,8 @@ interface Pieces {
   /** What the cursors leave. */
   readonly beyond: Predicate;
   readonly sorted: Sql;
+  /** The names of the columns that `sorted` reads. */
+  readonly sortedBy: ReadonlySet<string>;
   readonly size: number;
 }
 
@@ -36,45 +38,66 @@ const plannedApart = ({ dialect }: StatementScope, rows: Sql, read: (rows: Sql) 
     ? sql`with _permitted as materialized (${rows}) ${read(sql`_permitted`)}`
     : read(sql`(${rows})`);
 
-const isJoinableByKey = (table: Table) => hasUniqueKey(table) && !keyColumns(table).some(({ nullable }) => nullable);
+/** Whether to find a page's keys first. PostgreSQL gains nothing by it, where the others would copy each row that they pass. */
+function takesKeysFirst({ table, scope: { dialect } }: GuardedRow): boolean {
+  const key = keyColumns(table);
+  // Each key must lead back to its own row and no other.
+  if (!hasUniqueKey(table) || key.some(({ nullable }) => nullable)) return false;
+  // SQLite's unique index may have another collation than its column.
+  return dialect.name === 'sqlite' ? key.every(({ index }) => index === 'rowid') : dialect.name === 'mysql';
+}
 
-/** MariaDB would fetch every permitted row before it sorts. An index holds their keys, so only the page's are fetched. */
-function keysFirst(row: GuardedRow, test: Predicate, columns: Sql, sorted: Sql, slice: Sql): Sql {
+/** The page whose keys are found in `rows`, which are a FROM and a WHERE. */
+function byKeys(row: GuardedRow, rows: Sql, { columns, sorted, size }: Pieces): Sql {
   const key = keyColumns(row.table);
-  const keys = sql`select ${sql.join(key.map((column) => row.raw(column)))} from ${row.from}${where(test)} ${slice}`;
+  const keys = sql`select ${sql.join(key.map((column) => row.raw(column)))} from ${rows} ${sorted} limit ${sql.lit(size)}`;
   const isSame = and(...key.map((column) => sql`${row.raw(column)} = ${sql.id('_page', column.name)}`));
-  return sql`select ${columns} from (${keys}) as _page straight_join ${row.from} on ${asSql(isSame)} ${sorted}`;
+  const inThisOrder = sql.raw(row.scope.dialect.name === 'mysql' ? 'straight_join' : 'cross join');
+  return sql`select ${columns} from (${keys}) as _page ${inThisOrder} ${row.from} on ${asSql(isSame)} ${sorted}`;
+}
+
+/** To be called once all else is compiled, so that it has every column that is read. */
+function stored({ scope, alias, from }: GuardedRow, test: Predicate, only?: Iterable<string>, ...more: Sql[]): Sql {
+  const names = [...(only ?? scope.columnsRead.get(alias) ?? [])].map((column) => sql.id(alias, column));
+  return sql`select ${sql.join([...names, ...more])} from ${from}${where(test)}`;
+}
+
+function gathered({ row, chosen }: CompiledRowSet, pieces: Pieces): Sql {
+  const { scope } = row;
+  const { columns, beyond, sorted, size } = pieces;
+  const visible = scope.withLinks('lead', () => row.visible);
+  const test = and(visible, chosen, beyond);
+  if (takesKeysFirst(row)) return byKeys(row, sql`${row.from}${where(test)}`, pieces);
+  const page = (rows: Sql) =>
+    sql`select ${columns} from ${rows} as ${sql.id(row.alias)} ${sorted} limit ${sql.lit(size)}`;
+  return plannedApart(scope, stored(row, test), page);
 }
 
 export function approached({ kind, reach }: Approach, set: CompiledRowSet, pieces: Pieces): Sql {
+  if (kind === 'gather') return gathered(set, pieces);
   const { row } = set;
-  const { scope, alias } = row;
-  const { columns, beyond, sorted, size } = pieces;
-  const name = sql.id(alias);
+  const { scope } = row;
+  const { columns, beyond, sorted, sortedBy, size } = pieces;
+  const name = sql.id(row.alias);
   const slice = sql`${sorted} limit ${sql.lit(size)}`;
-  // Once all else is compiled, so that it has every column that is read.
-  const stored = (test: Predicate) => {
-    const names = [...(scope.columnsRead.get(alias) ?? [])].map((column) => sql.id(alias, column));
-    const marker = kind === 'exhaust' ? [sql`1 as ${sql.id(IS_ROW)}`] : [];
-    return sql`select ${sql.join([...names, ...marker])} from ${row.from}${where(test)}`;
-  };
-
-  if (kind === 'gather') {
-    const visible = scope.withLinks('lead', () => row.visible);
-    const test = and(visible, set.chosen, beyond);
-    if (scope.dialect.name === 'mysql' && isJoinableByKey(row.table))
-      return keysFirst(row, test, columns, sorted, slice);
-    return plannedApart(scope, stored(test), (rows) => sql`select ${columns} from ${rows} as ${name} ${slice}`);
-  }
-  const visible =
+  const [visible, tested] = scope.notingColumns(row, () =>
     kind === 'sift'
       ? scope.withLinks('hash', () => row.visible)
-      : scope.while('isAboutFewRows', () => scope.withLinks('lookUp', () => row.visible));
+      : scope.while('isAboutFewRows', () => scope.withLinks('lookUp', () => row.visible)),
+  );
   // As a plain value the rule is a filter and no join, so the walk can stop once the page is full.
   const isVisible = sql`(${asSql(visible)}) is true`;
   const rough = scope.while('isRough', () => row.visible);
-  const reached = sql`${stored(and(rough, set.chosen, beyond))} ${sorted} limit ${sql.lit(reach)}`;
-  if (kind !== 'exhaust') return sql`select ${columns} from (${reached}) as ${name} where ${isVisible} ${slice}`;
+  const candidates = and(rough, set.chosen, beyond);
+  const walk = (rows: Sql) => sql`${rows} ${sorted} limit ${sql.lit(reach)}`;
+  const passing = (rows: Sql) => sql`(${walk(rows)}) as ${name} where ${isVisible}`;
+
+  if (kind === 'sift' && takesKeysFirst(row)) {
+    const needed = new Set([...keyColumns(row.table).map((column) => column.name), ...sortedBy, ...tested]);
+    return byKeys(row, passing(stored(row, candidates, needed)), pieces);
+  }
+  if (kind !== 'exhaust') return sql`select ${columns} from ${passing(stored(row, candidates))} ${slice}`;
+  const reached = walk(stored(row, candidates, undefined, sql`1 as ${sql.id(IS_ROW)}`));
   const ranOut = sql`select count(*) as _count from _reached having count(*) < ${sql.lit(reach)}`;
   return sql`with _reached as (${reached}) select ${columns} from (${ranOut}) as _known left join _reached as ${name} on ${isVisible} ${slice}`;
 }
@@ -83,6 +106,7 @@ export function approached({ kind, reach }: Approach, set: CompiledRowSet, piece
 export const seesFewerRequest = (table: Table, most: number): StatementRequest<boolean> => ({
   shape: `fewer|${table.name}|${most}`,
   args: [],
+  isHarmlessAlone: true,
   build(scope) {
     const row = new GuardedRow(scope, table);
     const permitted = sql`select 1 as _0 from ${row.from}${where(scope.withLinks('lead', () => row.visible))}`;

@@ -54,8 +54,14 @@ const rowsToFetch = ({ first, withPositions }: Page) => first + Number(withPosit
 const fewestRows = (page: Page) =>
   ({ probe: rowsToFetch(page), sift: rowsToFetch(page), exhaust: 1, gather: 0 })[page.approach?.kind ?? 'gather'];
 
+interface Order {
+  readonly terms: readonly Sql[];
+  /** Of the page's own table. */
+  readonly columns: ReadonlySet<string>;
+}
+
 /** The page's size is written out: with a bound one, PostgreSQL plans a prepared statement anew each time. */
-function paged(set: CompiledRowSet, page: Page, outputs: Outputs, beyond: Predicate, order: Sql[]): Sql {
+function paged(set: CompiledRowSet, page: Page, outputs: Outputs, beyond: Predicate, order: Order): Sql {
   const kept = and(set.where, beyond);
   const { row, keys } = set;
   const { dialect } = row.scope;
@@ -64,8 +70,9 @@ function paged(set: CompiledRowSet, page: Page, outputs: Outputs, beyond: Predic
   const count = rowsToFetch(page);
   const size = sql.lit(count);
   const columns = sql.join(outputs.columns);
-  const sorted = sql`order by ${sql.join(order)}`;
-  if (page.approach) return approached(page.approach, set, { columns, beyond, sorted, size: count });
+  const sorted = sql`order by ${sql.join(order.terms)}`;
+  if (page.approach)
+    return approached(page.approach, set, { columns, beyond, sorted, sortedBy: order.columns, size: count });
   const slice = sql`${sorted} limit ${size}${clause('offset', page.offset > 0 ? [offset] : [])}`;
   if (!keys) return sql`select ${columns} from ${row.from}${where(kept)} ${slice}`;
   // Each owner's page is then read by itself, and not cut from all of its rows. It comes in its own order.
@@ -90,7 +97,7 @@ function buildRows(scope: StatementScope, query: RowsQuery): Statement<RowsResul
   const isRow = page?.approach?.kind === 'exhaust' && outputs.add(sql.id(set.row.alias, IS_ROW));
 
   const terms = page?.order ?? [];
-  const sorts = terms.map((term) => sortValue(set.row, term, set.view));
+  const [sorts, sortedBy] = scope.notingColumns(set.row, () => terms.map((term) => sortValue(set.row, term, set.view)));
   for (const term of terms) set.requireFilter(readsTerm(term));
   const positions = page?.withPositions
     ? sorts.map(({ value, type }) => ({ type, name: outputs.add(dialect.output(value, type)) }))
@@ -129,7 +136,7 @@ function buildRows(scope: StatementScope, query: RowsQuery): Statement<RowsResul
 
   const forbidden = page?.onlyForbidden && outputs.add(flag(or(...set.requirements.map(({ broken }) => broken))));
   const selected = page
-    ? paged(set, page, outputs, and(...limits), order)
+    ? paged(set, page, outputs, and(...limits), { terms: order, columns: sortedBy })
     : sql`select ${sql.join(outputs.columns)} from ${set.from}${where(set.where)}`;
   const fetched = forbidden ? sql`select * from (${selected}) as f where ${sql.id(forbidden)} = 1 limit 1` : selected;
 

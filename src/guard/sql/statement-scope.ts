@@ -68,6 +68,16 @@ export class StatementScope {
     }
   }
 
+  /** Also gives the names of the row's columns that were read meanwhile. */
+  notingColumns<T>({ alias }: Aliased, compile: () => T): [T, ReadonlySet<string>] {
+    const before = this.columnsRead.get(alias) ?? [];
+    const noted = new Set<string>();
+    this.columnsRead.set(alias, noted);
+    const compiled = compile();
+    this.columnsRead.set(alias, new Set([...before, ...noted]));
+    return [compiled, noted];
+  }
+
   compile(statement: Sql | SelectQueryNode): CompiledQuery {
     const node = 'kind' in statement ? statement : statement.toOperationNode();
     return this.dialect.kysely.createQueryCompiler().compileQuery(node, createQueryId());
