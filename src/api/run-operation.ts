@@ -14,6 +14,7 @@ import type { Connection } from '../database/connection.js';
 import { DatabaseFailure } from '../database/failures.js';
 import { RowgateError } from '../errors.js';
 import { execute } from '../executor/execute.js';
+import type { RunArgs } from '../executor/execution.js';
 import { audit, auditDenial } from '../guard/audit.js';
 import type { Mode } from '../guard/reading/row-set.js';
 import { type Caller, type GuardSetup, Session, type Visit } from '../guard/session.js';
@@ -23,6 +24,7 @@ import type { Audience } from '../policy/holder.js';
 import { quoted } from '../source/names.js';
 import { prepareVariables } from './arguments/variables.js';
 import { Operation } from './operation.js';
+import { schemaOfRoles } from './schema/role-schemas.js';
 
 export interface ApiSetup extends GuardSetup {
   readonly schema: GraphQLSchema;
@@ -54,6 +56,7 @@ const failsWholeRequest = (error: GraphQLError) => error.extensions.code === 'SE
 export interface Requester extends Visit {
   readonly caller: Caller;
   readonly wantsPrivilege: boolean;
+  readonly introspectsByRole?: boolean;
   /** Where the operation runs, if it is a query. */
   readonly queryConnection: Connection;
 }
@@ -107,7 +110,7 @@ export async function runOperation(
   session: Session,
   audience: Audience,
   setup: ApiSetup,
-  sent: ExecutionArgs,
+  sent: RunArgs,
 ): Promise<ExecutionResult> {
   try {
     const definition = getOperationAST(sent.document, sent.operationName);
@@ -129,7 +132,11 @@ export async function executeAs(requester: Requester, setup: ApiSetup, args: Exe
   let result: ExecutionResult;
   try {
     session = await Session.open(setup, requester.caller, requester, connection);
-    result = await runOperation(session, audienceOf(session, requester), setup, args);
+    const audience = audienceOf(session, requester);
+    const { roles } = session.holder(audience);
+    const introspected =
+      requester.introspectsByRole && audience === 'api' ? () => schemaOfRoles(setup, roles) : undefined;
+    result = await runOperation(session, audience, setup, introspected ? { ...args, introspected } : args);
   } catch (error) {
     result = refused(error);
   }

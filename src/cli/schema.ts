@@ -1,6 +1,6 @@
 import { Command } from 'commander';
 import { printSchema } from 'graphql';
-import { reachableSchema } from '../tools/export/reachable-schema.js';
+import { reachableSchema } from '../api/schema/reachable-schema.js';
 import { roleNamed } from '../tools/lookup.js';
 import { UsageError } from '../tools/sandbox.js';
 import { dirOption, roleOption, withExample } from './options.js';

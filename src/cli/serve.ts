@@ -1,5 +1,6 @@
 import { Command } from 'commander';
 import { messageOf } from '../errors.js';
+import { pathOf } from '../project/config.js';
 import { openProject } from '../project/open-project.js';
 import { watchProject } from '../project/watch.js';
 import { drain } from '../server/drain.js';
@@ -50,7 +51,7 @@ async function serve({ dir, host, port, metricsPort, watch }: ServeOptions): Pro
     process.on('SIGTERM', stop).once('SIGINT', stop);
     process.on('SIGHUP', () => reload(service));
     if (watch) await watchProject(dir, () => reload(service));
-    console.log(`Rowgate is serving ${origin}/graphql`);
+    console.log(`Rowgate is serving ${origin}${pathOf(opened.settings.config)}`);
   } catch (error) {
     await gateway.dispose();
     throw new CommandError(`Can't listen on ${host}:${port}: ${messageOf(error)}`);

@@ -7,7 +7,7 @@ import {
   Kind,
 } from 'graphql';
 import { CompiledOperation } from './compiled-operation.js';
-import { Execution } from './execution.js';
+import { Execution, type RunArgs } from './execution.js';
 
 const VARIABLE_ERRORS = 50;
 
@@ -19,7 +19,7 @@ function whyNoOperation({ document, operationName }: ExecutionArgs): string {
 }
 
 /** Gives what graphql-js's `execute` does, but works out a document's fields and types once, and not for each value. */
-export function execute(args: ExecutionArgs): ExecutionResult | Promise<ExecutionResult> {
+export function execute(args: RunArgs): ExecutionResult | Promise<ExecutionResult> {
   const { schema, document } = args;
   const definition = getOperationAST(document, args.operationName);
   if (!definition) return { errors: [new GraphQLError(whyNoOperation(args))] };

@@ -19,6 +19,11 @@ import type { QueryInfo } from './collect-fields.js';
 import type { CompiledOperation, Variant } from './compiled-operation.js';
 import type { Selection, Slot, Step } from './steps.js';
 
+export interface RunArgs extends ExecutionArgs {
+  /** The schema that introspection describes, where that is only a part of `schema`. */
+  readonly introspected?: () => GraphQLSchema;
+}
+
 type Data = Record<string, unknown>;
 
 /** Resolvers that don't look at their arguments, which then aren't coerced again for each row. */
@@ -62,7 +67,7 @@ export class Execution implements QueryInfo {
   private nulled: Set<ResponsePath | undefined> | undefined;
 
   constructor(
-    private readonly args: ExecutionArgs,
+    private readonly args: RunArgs,
     private readonly operation: CompiledOperation,
     readonly variableValues: QueryInfo['variableValues'],
   ) {
@@ -219,7 +224,7 @@ export class Execution implements QueryInfo {
     });
   }
 
-  private infoFor({ field, name, nodes, parentType }: Step, place: ResponsePath): GraphQLResolveInfo {
+  private infoFor({ field, name, nodes, parentType, isIntrospection }: Step, place: ResponsePath): GraphQLResolveInfo {
     let path = place;
     while (typeof path.key === 'number' && path.prev) path = path.prev;
     return {
@@ -228,7 +233,7 @@ export class Execution implements QueryInfo {
       returnType: field.type,
       parentType,
       path,
-      schema: this.schema,
+      schema: (isIntrospection && this.args.introspected?.()) || this.schema,
       fragments: this.fragments,
       rootValue: this.args.rootValue,
       operation: this.operation.definition,

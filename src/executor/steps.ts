@@ -5,7 +5,9 @@ import {
   type GraphQLObjectType,
   type GraphQLOutputType,
   type GraphQLSchema,
+  getNamedType,
   isAbstractType,
+  isIntrospectionType,
   isLeafType,
   isListType,
   isNonNullType,
@@ -33,6 +35,7 @@ export interface Step {
   readonly typename: string;
   readonly name: string;
   readonly hasArguments: boolean;
+  readonly isIntrospection: boolean;
   readonly nodes: FieldNodes;
   readonly slot: Slot;
   /** Filled as each type is first met, since an interface beneath an interface has very many combinations. */
@@ -68,7 +71,10 @@ export function compileSelection(
     const field = fieldNamed(nodes[0].name.value, parentType, info.schema);
     if (!field) return [];
     const copied = { typename: parentType.name, name: field.name, hasArguments: field.args.length > 0 };
-    return [{ key, parentType, field, ...copied, nodes, slot: slotOf(field.type), beneath: undefined }];
+    const isIntrospection = isIntrospectionType(getNamedType(field.type));
+    return [
+      { key, parentType, field, ...copied, isIntrospection, nodes, slot: slotOf(field.type), beneath: undefined },
+    ];
   });
   return { steps, needsBareObject: fields.has('__proto__') };
 }

@@ -13,14 +13,36 @@ import { SourceError } from '../source/problems.js';
 import { placeOf } from './sdl.js';
 import type { EpochUnit } from './time.js';
 
+/** The kinds of root field that a type may have. */
+export const OPERATIONS = [
+  'ONE',
+  'LIST',
+  'CONNECTION',
+  'AGGREGATE',
+  'GROUPS',
+  'CREATE',
+  'CREATE_MANY',
+  'UPSERT',
+  'UPDATE',
+  'UPDATE_MANY',
+  'DELETE',
+  'DELETE_MANY',
+  'LIVE',
+] as const;
+
+export type RootOperation = (typeof OPERATIONS)[number];
+
 /** What every schema may use without declaring it. */
 export const prelude = parse(
   `
   directive @table(name: String, schema: String, partOf: String, plural: String) on OBJECT
   directive @column(name: String, epoch: _EpochUnit) on FIELD_DEFINITION
   directive @key on FIELD_DEFINITION
-  directive @ref(column: String, typeColumn: String, tags: [_Tag!], empty: ID) on FIELD_DEFINITION
+  directive @ref(column: String, columns: [String!], to: [String!], typeColumn: String, tags: [_Tag!], empty: ID) on FIELD_DEFINITION
   directive @inverse(of: String!) on FIELD_DEFINITION
+  directive @through(list: String!, ref: String!) on FIELD_DEFINITION
+  directive @api(operations: [_Operation!]!) on OBJECT
+  directive @internal on OBJECT | FIELD_DEFINITION
   directive @hierarchy on FIELD_DEFINITION
   directive @display on FIELD_DEFINITION
   directive @generated on FIELD_DEFINITION
@@ -32,6 +54,7 @@ export const prelude = parse(
   directive @requires(right: String!) on FIELD_DEFINITION
   directive @value(stored: String!) on ENUM_VALUE
   input _Tag { type: String! stored: String! }
+  enum _Operation { ${OPERATIONS.join(' ')} }
   enum _StampedWrite { INSERT UPDATE }
   enum _EpochUnit { SECONDS MILLISECONDS MICROSECONDS NANOSECONDS }
 
@@ -55,8 +78,18 @@ interface DirectiveArguments {
   table: { name?: string; schema?: string; partOf?: string; plural?: string };
   column: { name?: string; epoch?: EpochUnit };
   key: object;
-  ref: { column?: string; typeColumn?: string; tags?: { type: string; stored: string }[]; empty?: string };
+  ref: {
+    column?: string;
+    columns?: string[];
+    to?: string[];
+    typeColumn?: string;
+    tags?: { type: string; stored: string }[];
+    empty?: string;
+  };
   inverse: { of: string };
+  through: { list: string; ref: string };
+  api: { operations: RootOperation[] };
+  internal: object;
   hierarchy: object;
   display: object;
   generated: object;
@@ -72,7 +105,7 @@ interface DirectiveArguments {
 export type DirectiveName = keyof DirectiveArguments;
 
 /** A project may have declared a directive of its own with one of these names before it was built in. */
-const YIELDING_DIRECTIVES = ['stamp', 'value', 'hierarchy'];
+const YIELDING_DIRECTIVES = ['stamp', 'value', 'hierarchy', 'through', 'api', 'internal'];
 
 export const YIELDING_SCALAR = 'Bytes';
 

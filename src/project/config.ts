@@ -57,7 +57,13 @@ export const configSchema = z
     limits: limits.partial(),
     /** The origins whose pages may call the gateway. None by default. */
     cors: z.strictObject({ origins: z.array(text).min(1), headers: z.array(text).optional() }),
-    introspection: z.boolean(),
+    /** Where the API is served. `/graphql` by default. */
+    path: z
+      .string()
+      .regex(/^(\/|(\/[\w~-][\w.~-]*)+)$/, 'Expected a path such as "/api/graphql"')
+      .refine((path) => !/\/(health|ready)$/.test(path), 'The probes have this path'),
+    /** With `role`, each caller sees only what their roles can use. */
+    introspection: z.union([z.boolean(), z.literal('role')]),
     /** On by default, unless NODE_ENV is `production`. `examples` open as its tabs. */
     graphiql: z.union([z.boolean(), z.strictObject({ examples: z.array(text) })]),
     logLevel: z.enum(['debug', 'info', 'warn', 'error', 'silent']),
@@ -77,6 +83,8 @@ export const configSchema = z
     ),
   })
   .partial();
+
+export const pathOf = ({ path = '/graphql' }: Pick<Config, 'path'>) => path;
 
 /** `Tables` types `context.db`. */
 export interface Config<Tables = AnyTables> extends Omit<z.input<typeof configSchema>, 'resolvers' | 'hooks'> {

@@ -3,6 +3,7 @@ import { type ExecutionArgs, type ExecutionResult, getOperationAST, locatedError
 import { type FetchAPI, processRegularResult } from 'graphql-yoga';
 import { tryParseJson } from '../model/json.js';
 import { isObject } from '../objects.js';
+import { pathOf } from '../project/config.js';
 import { Exchange } from './exchange.js';
 import { answerType } from './headers.js';
 import { checkVariables } from './request-limits.js';
@@ -15,11 +16,11 @@ type Incoming = IncomingMessage & { body?: unknown; originalUrl?: string };
 const BODY_BYTES = 16_384;
 const PARAMS = ['query', 'variables', 'operationName', 'extensions'];
 
-function isPlain(request: Incoming, { project }: Service): boolean {
+function isPlain(request: Incoming, { project, settings }: Service): boolean {
   const length = Number(request.headers['content-length']);
   return (
     request.method === 'POST' &&
-    (request.originalUrl ?? request.url) === '/graphql' &&
+    (request.originalUrl ?? request.url) === pathOf(settings.config) &&
     /^application\/json(; ?charset=utf-8)?$/i.test(request.headers['content-type'] ?? '') &&
     length > 0 &&
     length <= Math.min(BODY_BYTES, project.limits.bodyBytes) &&

@@ -42,6 +42,7 @@ export class Exchange {
       requestId: this.id,
       wantsPrivilege: isSwitchedOn(headerOf, 'Rowgate-Privileged'),
       queryConnection: service.connectionForQuery(this.project, isSwitchedOn(headerOf, 'Rowgate-Primary')),
+      introspectsByRole: service.settings.config.introspection === 'role',
       isAbandoned,
     };
   }
@@ -59,7 +60,7 @@ export class Exchange {
     const errors = publicErrors(result.errors, {
       hasRun: 'data' in result,
       log: (fields, message) => logger.error({ requestId: this.id, ...fields }, message),
-      suggests: settings.config.introspection ?? true,
+      suggests: (settings.config.introspection ?? true) === true,
     });
     this.errors = [...new Set(errors.map(({ extensions }) => String(extensions.code ?? 'OTHER')))];
     return { stringify: stringifyJson, ...result, errors };

@@ -1,6 +1,7 @@
 import { IncomingMessage, type ServerResponse } from 'node:http';
 import { createYoga, type YogaServerInstance } from 'graphql-yoga';
 import type { AnyTables } from '../code/context.js';
+import { pathOf } from '../project/config.js';
 import { logWarnings, openProject } from '../project/open-project.js';
 import type { Options } from '../project/settings.js';
 import { serveDirectly } from './direct-path.js';
@@ -21,6 +22,7 @@ export function gatewayFor(service: Service): Gateway {
   const { documents, project } = service;
   const { plugin, schemaFor } = gatewayPlugin(service);
   const yoga: Gateway = createYoga({
+    graphqlEndpoint: pathOf(config),
     schema: ({ request }) => schemaFor(request),
     plugins: [readinessPlugin(service), plugin, exactJsonPlugin, ...plugins, bodyLimitPlugin(project.limits.bodyBytes)],
     // `answerHeaders` has these, for both paths.

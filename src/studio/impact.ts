@@ -1,10 +1,10 @@
+import { fieldsFor } from '../api/rule-fields.js';
 import { type Difference, differenceCount, differenceSample } from '../guard/reading/difference.js';
 import { type Caller, Session } from '../guard/session.js';
 import { listedName } from '../guard/writing/refusals.js';
 import { isPlain, type Role, type Rule } from '../language/roles.js';
 import { rulesOf } from '../policy/holder.js';
 import type { Project } from '../project/load-project.js';
-import { fieldsFor } from '../tools/fields.js';
 import { namesOf, readerFor } from './browse.js';
 
 const SAMPLE_SIZE = 10;

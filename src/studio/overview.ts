@@ -1,3 +1,4 @@
+import { fieldsFor } from '../api/rule-fields.js';
 import { listedName } from '../guard/writing/refusals.js';
 import { RIGHTS, type Right } from '../language/rights.js';
 import { everyRole, type Role, type Rule, withBases } from '../language/roles.js';
@@ -7,7 +8,6 @@ import { isSameCondition } from '../policy/condition.js';
 import { Policy } from '../policy/policy.js';
 import type { Project } from '../project/load-project.js';
 import { describePlace } from '../source/place.js';
-import { fieldsFor } from '../tools/fields.js';
 import { roleNamed } from '../tools/lookup.js';
 
 function fieldOutline(field: Field) {

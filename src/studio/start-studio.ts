@@ -73,6 +73,7 @@ export async function startStudio(
     metrics: undefined,
     plugins: undefined,
     introspection: undefined,
+    path: undefined,
   };
   const own = { ...config, ...unused, graphiql: config.graphiql || true };
   const service = await Service.start({ ...opened, settings: { ...opened.settings, config: own } }, auth);

@@ -1,3 +1,4 @@
+import { fieldsFor } from '../../api/rule-fields.js';
 import {
   ADMINISTRATION,
   everyRole,
@@ -11,7 +12,6 @@ import { type Field, type Model, qualifiedName } from '../../model/model.js';
 import { grantingRules } from '../../policy/write-rules.js';
 import type { Project } from '../../project/load-project.js';
 import { quoted } from '../../source/names.js';
-import { fieldsFor } from '../fields.js';
 import { type Advice, audienceOf, policyOf, rowRules } from './advice.js';
 
 /** Whether `other` grants, with no condition, all that the rule of `own` is about. */

@@ -1,3 +1,4 @@
+import { fieldsFor, ownFieldsFor } from '../../api/rule-fields.js';
 import { listedName } from '../../guard/writing/refusals.js';
 import { ownRowOf } from '../../language/own-row.js';
 import { isPlain, type Role, type Rule } from '../../language/roles.js';
@@ -6,7 +7,6 @@ import { rulesOf } from '../../policy/holder.js';
 import { bindingRules, grantingRules } from '../../policy/write-rules.js';
 import type { Project } from '../../project/load-project.js';
 import { quoted } from '../../source/names.js';
-import { fieldsFor, ownFieldsFor } from '../fields.js';
 import { type Advice, policyOf, policyOfHolder } from './advice.js';
 
 /** Each role's rules for a right, type by type, less the `internal` ones. */

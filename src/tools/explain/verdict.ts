@@ -1,4 +1,5 @@
 import { sql } from 'kysely';
+import { isSettable, ownFieldsFor } from '../../api/rule-fields.js';
 import type { Tuple } from '../../database/dialect.js';
 import { mayChange, mayWrite } from '../../guard/reading/row-rights.js';
 import { Outputs } from '../../guard/reading/row-set.js';
@@ -11,7 +12,6 @@ import { TupleSource } from '../../guard/writing/tuple-source.js';
 import { rowsField } from '../../guard/writing/write.js';
 import type { Right } from '../../language/rights.js';
 import { type Field, keyColumns, listOfPart, type Table } from '../../model/model.js';
-import { isSettable, ownFieldsFor } from '../fields.js';
 
 export interface RowQuestion {
   readonly table: Table;

@@ -1,6 +1,6 @@
+import { headOf } from '../../api/rule-fields.js';
 import { type AccessRules, everyRule, type Rule } from '../../language/roles.js';
 import { describePlace } from '../../source/place.js';
-import { headOf } from '../fields.js';
 
 export interface UntouchedRule {
   readonly source: string;

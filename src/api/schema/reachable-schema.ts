@@ -1,12 +1,12 @@
 import { MapperKind, mapSchema, pruneSchema } from '@graphql-tools/utils';
-import { type GraphQLField, type GraphQLObjectType, type GraphQLSchema, getNamedType, isObjectType } from 'graphql';
-import { rootNames } from '../../api/schema/names.js';
+import { type GraphQLField, GraphQLObjectType, GraphQLSchema, getNamedType, isObjectType } from 'graphql';
 import type { WriteRight } from '../../language/rights.js';
 import { type Role, withBases } from '../../language/roles.js';
 import { type Field, isKeyField, type Table } from '../../model/model.js';
 import { requiredRights } from '../../model/required-rights.js';
 import { Policy } from '../../policy/policy.js';
-import type { Project } from '../../project/load-project.js';
+import type { ApiSetup } from '../run-operation.js';
+import { rootNames } from './names.js';
 import { mayEver, unusableInputs } from './usable-inputs.js';
 
 type AnyField = GraphQLField<unknown, unknown> | undefined;
@@ -27,7 +27,7 @@ function typesAbout(table: Table, schema: GraphQLSchema): string[] {
 }
 
 /** As `Type.member`: what the roles can never read, call or give. */
-function unreachable({ model, rules, schema }: Project, roles: readonly Role[]): Set<string> {
+function unreachable({ model, rules, schema }: ApiSetup, roles: readonly Role[]): Set<string> {
   const policy = Policy.unevaluated({ roles, mandatory: rules.mandatory, audience: 'api' });
   const members = requiredRights(model.document)
     .filter(({ right }) => !roles.some((role) => role.rights.get(right)))
@@ -58,18 +58,21 @@ function unreachable({ model, rules, schema }: Project, roles: readonly Role[]):
   return new Set(members);
 }
 
-/** The served schema, less what the roles can never use. The gateway itself serves the whole one to everybody. */
-export function reachableSchema(project: Project, roles: readonly Role[]): GraphQLSchema {
+/** The served schema, less what the roles can never use. It is for describing: operations run on the whole one. */
+export function reachableSchema(project: ApiSetup, roles: readonly Role[]): GraphQLSchema {
   const { schema } = project;
   const removed = unreachable(project, withBases(roles));
   const isPromised = (type: string, name: string) =>
     (schema.getType(type) as Partial<GraphQLObjectType>).getInterfaces?.().some((each) => name in each.getFields());
   const keep = (name: string, type: string) =>
     removed.has(`${type}.${name}`) && !isPromised(type, name) ? null : undefined;
-  return pruneSchema(
+  const reachable = pruneSchema(
     mapSchema(schema, {
       [MapperKind.FIELD]: (_, name, type) => keep(name, type),
       [MapperKind.ENUM_VALUE]: (_, type, _schema, name) => keep(name, type),
     }),
   );
+  if (reachable.getQueryType()) return reachable;
+  // Introspection can't do without one.
+  return new GraphQLSchema({ ...reachable.toConfig(), query: new GraphQLObjectType({ name: 'Query', fields: {} }) });
 }

@@ -5,12 +5,12 @@ import {
   isInputObjectType,
   isRequiredInputField,
 } from 'graphql';
-import { rootNames } from '../../api/schema/names.js';
 import { rowsField } from '../../guard/writing/write.js';
 import type { WriteRight } from '../../language/rights.js';
 import { type Field, isColumnField, isPartList, type Table, uniqueKeysOf } from '../../model/model.js';
 import type { Policy } from '../../policy/policy.js';
-import { ownFieldsFor } from '../fields.js';
+import { ownFieldsFor } from '../rule-fields.js';
+import { rootNames } from './names.js';
 
 const mayChange = (policy: Policy, field: Field) =>
   policy.visible(field.table) !== false &&
