@@ -20,6 +20,7 @@ import type { Mode } from '../guard/reading/row-set.js';
 import { type Caller, type GuardSetup, Session, type Visit } from '../guard/session.js';
 import { transact } from '../guard/writing/transact.js';
 import { ADMINISTRATION } from '../language/roles.js';
+import { stringifyJson } from '../model/json.js';
 import type { Audience } from '../policy/holder.js';
 import { quoted } from '../source/names.js';
 import { prepareVariables } from './arguments/variables.js';
@@ -82,7 +83,11 @@ async function mutate(session: Session, run: (session: Session) => Promise<Execu
     return await transact(session, async (inner) => {
       const result = await run(inner);
       const [first] = result.errors ?? [];
-      if (!first) return result;
+      if (!first) {
+        // A scalar may pass what JSON can't hold, and that must fail before the commit.
+        stringifyJson(result);
+        return result;
+      }
       // Thrown as it is, a conflict makes the whole operation run again.
       if (first.originalError instanceof DatabaseFailure && first.originalError.failure === 'conflict')
         throw first.originalError;

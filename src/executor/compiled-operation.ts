@@ -58,7 +58,8 @@ export class CompiledOperation {
   }
 
   variantFor(variables: Readonly<Record<string, unknown>>): Variant {
-    const outcome = this.conditions.map((name) => variables[name]).join();
+    // Another operation's condition may be a variable of any type in this one.
+    const outcome = this.conditions.map((name) => (typeof variables[name] === 'boolean' ? variables[name] : '')).join();
     const known = this.variants.get(outcome);
     if (known) return known;
     const variant: Variant = { fragments: Object.create(null) };
