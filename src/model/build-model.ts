@@ -41,6 +41,7 @@ function declareTable(node: ObjectTypeDefinitionNode): Table | undefined {
     brokenFields: new NameIndex(),
     key: [],
     predefined,
+    hasGuessedKey: mapping.guessedKey,
     isView: false,
     constraints: [],
   };

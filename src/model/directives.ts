@@ -35,7 +35,7 @@ export type RootOperation = (typeof OPERATIONS)[number];
 /** What every schema may use without declaring it. */
 export const prelude = parse(
   `
-  directive @table(name: String, schema: String, partOf: String, plural: String) on OBJECT
+  directive @table(name: String, schema: String, partOf: String, plural: String, guessedKey: Boolean) on OBJECT
   directive @column(name: String, epoch: _EpochUnit) on FIELD_DEFINITION
   directive @key on FIELD_DEFINITION
   directive @ref(column: String, columns: [String!], to: [String!], typeColumn: String, tags: [_Tag!], empty: ID) on FIELD_DEFINITION
@@ -75,7 +75,7 @@ export const prelude = parse(
 );
 
 interface DirectiveArguments {
-  table: { name?: string; schema?: string; partOf?: string; plural?: string };
+  table: { name?: string; schema?: string; partOf?: string; plural?: string; guessedKey?: boolean };
   column: { name?: string; epoch?: EpochUnit };
   key: object;
   ref: {

@@ -100,6 +100,8 @@ export interface Table {
   owner?: ReferenceField;
   /** Its reference to its own type that makes it a hierarchy. */
   parent?: ReferenceField;
+  /** Nobody has vouched that its key names one row, so it is read-only, as a view is. */
+  readonly hasGuessedKey?: boolean;
   isView: boolean;
   /** The schema in which the database found the table. */
   storedSchema?: string;

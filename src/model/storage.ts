@@ -105,7 +105,7 @@ export function attachStorage(model: Model, catalog: Catalog, problems: Problems
   // References go last, because each takes the type of the key that it points to.
   for (const references of [false, true]) {
     for (const { table, stored } of found) {
-      table.isView = stored.isView || stored.lacksTransactions === true;
+      table.isView = stored.isView || stored.lacksTransactions === true || table.hasGuessedKey === true;
       table.storedSchema = stored.schema;
       table.estimatedRows = stored.estimatedRows;
       for (const field of table.fields.filter(isColumnField)) {

@@ -10,6 +10,7 @@ import {
   storedColumns,
   type Table,
 } from '../model/model.js';
+import type { Catalog } from '../model/storage.js';
 import type { Problems } from '../source/problems.js';
 
 /** Each column's links to those from which it takes its values. */
@@ -30,7 +31,12 @@ const isSameKey = (a: ForeignKeyPart, b: ForeignKeyPart) =>
  * A reference finds its row by the target's key. Where the foreign key says that the column holds something else, every
  * condition that follows the reference would judge another row. The two agree where both lead on to one column.
  */
-export async function checkReferences(model: Model, database: Database, problems: Problems): Promise<void> {
+export async function checkReferences(
+  model: Model,
+  catalog: Catalog,
+  database: Database,
+  problems: Problems,
+): Promise<void> {
   const { dialect } = database;
   const references = model.tables.flatMap(({ fields }) => fields.filter((field) => field.kind === 'reference'));
   if (references.length === 0) return;
@@ -70,7 +76,7 @@ export async function checkReferences(model: Model, database: Database, problems
     if ([...reachedFrom([keyOf(field)], links)].some((column) => held.has(column))) continue;
     const key = soleKey(target).column.name;
     const message = `"${qualifiedName(field)}" refers to "${target.sqlName}.${key}", but the foreign key on "${field.column.name}" names "${claim.target}.${claim.targetColumn}". Refer to a type whose key is that column.`;
-    if (!target.isView) problems.error(message, field.place);
+    if (!catalog.find(target)?.isView) problems.error(message, field.place);
     // Only its name hints at where a view's column comes from.
     else if (key !== claim.targetColumn && storedColumns(target).has(claim.targetColumn))
       problems.warn(message, field.place);

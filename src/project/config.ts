@@ -53,6 +53,17 @@ export const configSchema = z
     lockDuringWrites: z.array(text),
     /** What `#CurrentTableName` gives: the type's name, by default, or its first alias. */
     tableNames: z.enum(['type', 'alias']),
+    /** What `init` and `pull` take from the database. A pattern is `table` or `schema.table`, with `*` for any text. */
+    pull: z
+      .strictObject({
+        include: z.array(text),
+        exclude: z.array(text),
+        /** Each is a table's pattern, a dot, and a column's. */
+        excludeColumns: z.array(z.string().regex(/.\../, 'Expected "table.column"')),
+        /** Makes a reference of a column such as `user_id`, though it has no foreign key. */
+        guessReferences: z.boolean(),
+      })
+      .partial(),
     auth: authSchema,
     limits: limits.partial(),
     /** The origins whose pages may call the gateway. None by default. */

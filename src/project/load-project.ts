@@ -26,8 +26,8 @@ import type { Settings } from './settings.js';
 /** A schema and its roles, checked against the database and ready to serve. */
 export type Project = ApiSetup;
 
-function loadModel(settings: Settings, problems: Problems): Model | undefined {
-  const files = readSources(join(settings.dir, 'schema'), '.graphql', problems);
+export function loadModel(settings: Settings, problems: Problems): Model | undefined {
+  const files = settings.schemaFiles ?? readSources(join(settings.dir, 'schema'), '.graphql', problems);
   const document = files && readDefinitions(files, problems);
   // Only the config tells a custom field from a column.
   if (!document || !settings.isComplete || settings.broken.has('resolvers')) return undefined;
@@ -67,7 +67,7 @@ export async function loadProject(
   if (model && rules && catalog && database && problems.failures === 0) {
     const report = (error: unknown) => reportDatabaseError(error, problems);
     await checkRunnable(rules, database, problems);
-    await checkReferences(model, database, problems).catch(report);
+    await checkReferences(model, catalog, database, problems).catch(report);
     await checkAccount({ model, rules, catalog }, database, problems).catch(report);
   }
   const lockedTables = model && database ? await lockedTablesOf(settings, model, database, problems) : [];

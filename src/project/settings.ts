@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import { z } from 'zod';
 import type { AnyTables } from '../code/context.js';
 import { didYouMean } from '../source/names.js';
-import type { Place } from '../source/place.js';
+import type { Place, SourceFile } from '../source/place.js';
 import type { Problems } from '../source/problems.js';
 import { type Config, configSchema } from './config.js';
 import { readConfigFile, type SettingPath } from './config-file.js';
@@ -16,6 +16,8 @@ export type Options<Tables = AnyTables> = Config<Tables> & {
 export interface Settings {
   readonly dir: string;
   readonly config: Config;
+  /** In place of those in the folder, to try an edit before it is saved. */
+  readonly schemaFiles?: readonly SourceFile[];
   /** False where the config file failed to load, so that what it would have set is not reported missing. */
   readonly isComplete: boolean;
   /** The top-level settings that were reported and dropped. */

@@ -19,6 +19,8 @@ export const quoted = (names: Iterable<string>) => [...names].map((name) => `"${
 /** Finds things by any of their names, in any letter case. */
 export class NameIndex<T> {
   private readonly entries = new Map<string, { name: string; value: T }>();
+  /** Told of each name that is asked for, found or not. */
+  onLookup?: (name: string) => void;
 
   /** Returns whatever else already holds the name, and leaves it in place. */
   add(name: string, value: T): T | undefined {
@@ -28,6 +30,7 @@ export class NameIndex<T> {
   }
 
   get(name: string): T | undefined {
+    this.onLookup?.(name);
     return this.entries.get(foldName(name))?.value;
   }
 

@@ -29,6 +29,7 @@ export class Writer {
 
   requireRight(table: Table, right: WriteRight): void {
     const { session, audience } = this.writing;
+    if (table.hasGuessedKey) throw badInput(`"${table.name}" is read-only, since its key is a guess.`);
     if (table.isView) throw badInput(`"${table.name}" is a view, which is read-only.`);
     const needed = table.owner ? 'update' : right;
     if (!grants(session.holder(audience), table, needed)) throw noRight(needed, ruledTable(table).name);

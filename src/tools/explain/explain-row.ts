@@ -71,6 +71,7 @@ function notesOn(question: RowQuestion, rights: readonly RightReport[], isAllowe
 }
 
 function whyNeverSet(field: Field): string {
+  if (field.table.hasGuessedKey) return 'in a type whose key is a guess';
   if (field.table.isView) return 'in a view';
   if (field.kind === 'list') return 'a list of rows that have rules of their own';
   if (field.stamp) return 'stamped from the session';
