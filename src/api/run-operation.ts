@@ -6,7 +6,6 @@ import {
   type GraphQLSchema,
   getDirectiveValues,
   getOperationAST,
-  getVariableValues,
   locatedError,
   type OperationDefinitionNode,
 } from 'graphql';
@@ -15,6 +14,7 @@ import { DatabaseFailure } from '../database/failures.js';
 import { RowgateError } from '../errors.js';
 import { execute } from '../executor/execute.js';
 import type { RunArgs } from '../executor/execution.js';
+import { coerceVariables } from '../executor/graphql-versions.js';
 import { audit, auditDenial } from '../guard/audit.js';
 import type { Mode } from '../guard/reading/row-set.js';
 import { type Caller, type GuardSetup, Session, type Visit } from '../guard/session.js';
@@ -39,9 +39,10 @@ function modeOf(
   { schema, modes }: ApiSetup,
 ): Mode {
   if (!definition?.directives?.length) return modes[0];
-  const { coerced } = getVariableValues(schema, definition.variableDefinitions ?? [], variableValues ?? {});
+  const { variables } = coerceVariables(schema, definition.variableDefinitions ?? [], variableValues ?? {});
   // Bad variables are reported by the execution, which then runs no resolver.
-  const asked = coerced && getDirectiveValues(schema.getDirective('access') as GraphQLDirective, definition, coerced);
+  const asked =
+    variables && getDirectiveValues(schema.getDirective('access') as GraphQLDirective, definition, variables);
   const mode = (asked?.mode ?? modes[0]) as Mode;
   if (!modes.includes(mode))
     throw new RowgateError(

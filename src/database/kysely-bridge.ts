@@ -78,7 +78,10 @@ export function kyselyOver(
       await connection.enter(beginPlainly, name);
     },
   };
-  return new Kysely({ dialect: { ...dialect, createDriver: () => driver } });
+  // On SQLite, Kysely 0.29 would queue statements itself, with no limit on the wait and no eye for whose transaction is open.
+  const createAdapter = () =>
+    Object.defineProperty(dialect.createAdapter(), 'supportsMultipleConnections', { value: true });
+  return new Kysely({ dialect: { ...dialect, createAdapter, createDriver: () => driver } });
 }
 
 export const unrestrictedKysely = (connection: Connection) => kyselyOver(connection.dialect.kysely, () => connection);

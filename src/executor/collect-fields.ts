@@ -11,6 +11,7 @@ import {
   type SelectionNode,
   type SelectionSetNode,
 } from 'graphql';
+import { CHECKS_REPEATED_SPREADS } from './graphql-versions.js';
 
 export type QueryInfo = Pick<GraphQLResolveInfo, 'schema' | 'fragments' | 'variableValues'>;
 
@@ -36,8 +37,9 @@ export function collectFields(
 
   function collect(set: SelectionSetNode | undefined): void {
     for (const node of set?.selections ?? []) {
-      if (node.kind === Kind.FRAGMENT_SPREAD && spread.has(node.name.value)) continue;
-      if (isLeftOut(node)) continue;
+      const isRepeated = node.kind === Kind.FRAGMENT_SPREAD && spread.has(node.name.value);
+      if (isRepeated && !CHECKS_REPEATED_SPREADS) continue;
+      if (isLeftOut(node) || isRepeated) continue;
       if (node.kind === Kind.FIELD) {
         const key = (node.alias ?? node.name).value;
         if (!fields.get(key)?.push(node)) fields.set(key, [node]);

@@ -1,13 +1,7 @@
-import {
-  type ExecutionArgs,
-  type ExecutionResult,
-  GraphQLError,
-  getOperationAST,
-  getVariableValues,
-  Kind,
-} from 'graphql';
+import { type ExecutionArgs, type ExecutionResult, GraphQLError, getOperationAST, Kind } from 'graphql';
 import { CompiledOperation } from './compiled-operation.js';
 import { Execution, type RunArgs } from './execution.js';
+import { coerceVariables } from './graphql-versions.js';
 
 const VARIABLE_ERRORS = 50;
 
@@ -23,12 +17,12 @@ export function execute(args: RunArgs): ExecutionResult | Promise<ExecutionResul
   const { schema, document } = args;
   const definition = getOperationAST(document, args.operationName);
   if (!definition) return { errors: [new GraphQLError(whyNoOperation(args))] };
-  const { coerced, errors } = getVariableValues(
+  const { variables, errors } = coerceVariables(
     schema,
     definition.variableDefinitions ?? [],
     args.variableValues ?? {},
     { maxErrors: VARIABLE_ERRORS },
   );
   if (errors) return { errors };
-  return new Execution(args, CompiledOperation.of(schema, document, definition), coerced).run();
+  return new Execution(args, CompiledOperation.of(schema, document, definition), variables).run();
 }

@@ -17,6 +17,14 @@ import {
 } from 'graphql';
 import type { QueryInfo } from './collect-fields.js';
 import type { CompiledOperation, Variant } from './compiled-operation.js';
+import {
+  COLLECTS_BEFORE_TYPE_TEST,
+  coerceOutput,
+  DROPS_NEEDLESS_WORK,
+  resolveInfo,
+  type Variables,
+  valuesByName,
+} from './graphql-versions.js';
 import type { Selection, Slot, Step } from './steps.js';
 
 export interface RunArgs extends ExecutionArgs {
@@ -35,9 +43,6 @@ const isPromise = (value: unknown): value is Promise<unknown> =>
 const isIterable = (value: unknown): value is Iterable<unknown> =>
   typeof value === 'object' && value !== null && Symbol.iterator in value;
 
-const after = <Value>(value: Value | Promise<Value>, next: (value: Value) => unknown) =>
-  isPromise(value) ? (value as Promise<Value>).then(next) : next(value);
-
 const nameOf = ({ typename, name }: Step) => `${typename}.${name}`;
 
 const isPrimitive = (value: unknown) =>
@@ -46,7 +51,7 @@ const isPrimitive = (value: unknown) =>
 const pathTo = ({ key, typename }: Step, prev: ResponsePath | undefined): ResponsePath => ({ prev, key, typename });
 
 function serialized(step: Step, type: GraphQLLeafType, value: unknown): unknown {
-  const result = type.serialize(value);
+  const result = coerceOutput(type, value);
   if (result !== null && result !== undefined) return result;
   throw new Error(`The scalar "${type.name}" gave nothing for a value of "${nameOf(step)}".`);
 }
@@ -65,20 +70,26 @@ export class Execution implements QueryInfo {
   private readonly variant: Variant;
   private readonly errors: GraphQLError[] = [];
   private nulled: Set<ResponsePath | undefined> | undefined;
+  private isAnswered = false;
+  private ending: AbortController | undefined;
 
   constructor(
     private readonly args: RunArgs,
     private readonly operation: CompiledOperation,
-    readonly variableValues: QueryInfo['variableValues'],
+    readonly variableValues: Variables,
   ) {
     this.schema = args.schema;
-    this.variant = operation.variantFor(variableValues);
+    this.variant = operation.variantFor(valuesByName(variableValues));
     this.fragments = this.variant.fragments;
   }
 
   run(): ExecutionResult | Promise<ExecutionResult> {
     const { errors } = this;
-    const answer = (data: Data | null) => (errors.length > 0 ? { errors, data } : { data });
+    const answer = (data: Data | null) => {
+      this.isAnswered = true;
+      this.ending?.abort();
+      return errors.length > 0 ? { errors, data } : { data };
+    };
     const fail = (error: unknown) => answer(this.record(error as GraphQLError, undefined));
     try {
       const data = this.root();
@@ -86,6 +97,19 @@ export class Execution implements QueryInfo {
     } catch (error) {
       return fail(error);
     }
+  }
+
+  /** Made only for a resolver that asks, since aborting one is slow. */
+  private readonly getAbortSignal = (): AbortSignal => {
+    this.ending ??= new AbortController();
+    if (this.isAnswered) this.ending.abort();
+    return this.ending.signal;
+  };
+
+  /** Goes on with a value that may have to be waited for, unless the answer has gone without it. */
+  private after<Value>(value: Value | Promise<Value>, next: (value: Value) => unknown): unknown {
+    if (!isPromise(value)) return next(value);
+    return (value as Promise<Value>).then((settled) => (DROPS_NEEDLESS_WORK && this.isAnswered ? null : next(settled)));
   }
 
   private root(): Data | Promise<Data> {
@@ -119,7 +143,9 @@ export class Execution implements QueryInfo {
     } catch (error) {
       if (!isPending) throw error;
       // The fields that have started may fail too, and nobody else would be waiting for them.
-      return withValuesAwaited(data).finally(() => Promise.reject(error));
+      if (!DROPS_NEEDLESS_WORK) return withValuesAwaited(data).finally(() => Promise.reject(error));
+      Promise.allSettled(Object.values(data));
+      throw error;
     }
     return isPending ? withValuesAwaited(data) : data;
   }
@@ -160,8 +186,8 @@ export class Execution implements QueryInfo {
   }
 
   /** These two stand apart so that `fill` makes no closure's scope for the many values that need none. */
-  private completeLater(step: Step, slot: Slot, pending: Promise<unknown>, path: ResponsePath): Promise<unknown> {
-    return pending.then((value) => this.complete(step, slot, value, path));
+  private completeLater(step: Step, slot: Slot, pending: Promise<unknown>, path: ResponsePath): unknown {
+    return this.after(pending, (value) => this.complete(step, slot, value, path));
   }
 
   private failLater(pending: Promise<unknown>, step: Step, slot: Slot, path: ResponsePath): Promise<unknown> {
@@ -208,7 +234,7 @@ export class Execution implements QueryInfo {
 
   private abstractObject(step: Step, abstract: GraphQLAbstractType, value: unknown, path: ResponsePath): unknown {
     const resolveType = abstract.resolveType ?? this.args.typeResolver ?? defaultTypeResolver;
-    return after(resolveType(value, this.args.contextValue, this.infoFor(step, path), abstract), (name) => {
+    return this.after(resolveType(value, this.args.contextValue, this.infoFor(step, path), abstract), (name) => {
       const type = typeof name === 'string' && this.schema.getType(name);
       if (!isObjectType(type) || !this.schema.isSubType(abstract, type))
         throw new Error(`A value of "${nameOf(step)}" has the type "${name}", which is not one of "${abstract.name}".`);
@@ -217,17 +243,20 @@ export class Execution implements QueryInfo {
   }
 
   private testedObject(step: Step, type: GraphQLObjectType, value: unknown, path: ResponsePath): unknown {
-    const selection = this.operation.beneath(step, type, this);
-    return after(!type.isTypeOf || type.isTypeOf(value, this.args.contextValue, this.infoFor(step, path)), (isOne) => {
-      if (!isOne) throw new Error(`A value of "${nameOf(step)}" is not of the type "${type.name}".`);
-      return this.fields(selection, value, path);
-    });
+    const collected = COLLECTS_BEFORE_TYPE_TEST ? this.operation.beneath(step, type, this) : undefined;
+    return this.after(
+      !type.isTypeOf || type.isTypeOf(value, this.args.contextValue, this.infoFor(step, path)),
+      (isOne) => {
+        if (!isOne) throw new Error(`A value of "${nameOf(step)}" is not of the type "${type.name}".`);
+        return this.fields(collected ?? this.operation.beneath(step, type, this), value, path);
+      },
+    );
   }
 
   private infoFor({ field, name, nodes, parentType, isIntrospection }: Step, place: ResponsePath): GraphQLResolveInfo {
     let path = place;
     while (typeof path.key === 'number' && path.prev) path = path.prev;
-    return {
+    const info = {
       fieldName: name,
       fieldNodes: nodes,
       returnType: field.type,
@@ -239,6 +268,7 @@ export class Execution implements QueryInfo {
       operation: this.operation.definition,
       variableValues: this.variableValues,
     };
+    return resolveInfo(info, this.getAbortSignal);
   }
 
   private fail(thrown: unknown, step: Step, slot: Slot, path: ResponsePath): null {

@@ -1,4 +1,5 @@
 import { GraphQLError } from 'graphql';
+import { BAD_ARGUMENT, BAD_RESULT, SUGGESTIONS } from '../executor/graphql-versions.js';
 import { Unchecked } from '../guard/rewriting/refusal.js';
 
 const REQUEST_FAULTS = [
@@ -10,10 +11,6 @@ const REQUEST_FAULTS = [
 
 /** The caller can't mend these, so their cause goes to the log. */
 const OPERATORS_FAULTS = ['UNAVAILABLE', 'MISCONFIGURED'];
-
-/** graphql-js tells its own errors from a resolver's only by their words. Those about a result may quote a value. */
-const BAD_RESULT = /^(\w+|Enum "\w+") cannot represent/;
-const BAD_ARGUMENT = /^Argument "\w+" |^Schema is not configured to execute/;
 
 /** One failed statement is an error at every row that waited for it. A few tell the caller as much as all. */
 const ERRORS_SHOWN = 20;
@@ -52,7 +49,7 @@ export function publicErrors(
       !hasRun &&
       (REQUEST_FAULTS.includes(String(extensions.code)) || (!extensions.code && cause instanceof GraphQLError))
     ) {
-      return reworded(error, suggests ? error.message : error.message.replace(/ Did you mean .*\?$/, ''), {
+      return reworded(error, suggests ? error.message : error.message.replace(SUGGESTIONS, ''), {
         code: 'BAD_USER_INPUT',
         // `spec` lets a client that accepts only plain JSON have its 200, which a malformed request never gets.
         http: {

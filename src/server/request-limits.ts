@@ -68,7 +68,7 @@ function sizesOf(document: DocumentNode): Size[] {
       const inner = measure(node.selectionSet);
       // Introspection spells each list and non-null wrapper as one more level of `ofType`.
       return {
-        depth: inner.depth + Number(node.name.value !== 'ofType' || node.arguments?.length !== 0),
+        depth: inner.depth + Number(node.name.value !== 'ofType' || Boolean(node.arguments?.length)),
         aliases: aliasesOf(node, inner),
         cost: inner.cost + 1,
       };

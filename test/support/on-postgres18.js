@@ -1,14 +1,11 @@
 // Runs the tests that name PostgreSQL on a version 18 of its own. The arguments go to Vitest.
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { rmSync } from 'node:fs';
-import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
+import { cacheFolder, installFromCondaForge } from './conda-forge.js';
 import { DEBIAN_POSTGRES, privatePostgres } from './private-servers.js';
 
-/** Under root the server runs as another user, who can't read root's home. */
-const CACHE = process.getuid?.() === 0 ? '/var/cache' : process.env.XDG_CACHE_HOME || join(homedir(), '.cache');
-const PREFIX = join(CACHE, 'rowgate', 'postgresql-18');
+const PREFIX = cacheFolder('postgresql-18');
 
 const holdsVersion18 = (bin) =>
   ['initdb', 'postgres'].every((program) =>
@@ -20,17 +17,12 @@ function fail(message) {
   process.exit(1);
 }
 
-function install() {
-  // An interrupted installation may have left a part of it.
-  rmSync(PREFIX, { recursive: true, force: true });
-  const args = ['create', '--yes', '--quiet', '--prefix', PREFIX, '--override-channels', '--channel', 'conda-forge'];
-  const { error, status } = spawnSync('micromamba', [...args, 'postgresql=18'], { stdio: 'inherit' });
-  if (status === 0) return join(PREFIX, 'bin');
-  const cause = error?.code === 'ENOENT' ? 'there is no micromamba on the PATH to install it' : 'micromamba failed';
-  fail(
-    `PostgreSQL 18 was not found, and ${cause}. Install Debian's postgresql-18, or set TEST_POSTGRES_BIN to the folder of its programs.`,
+const install = () =>
+  installFromCondaForge(
+    'postgresql=18',
+    PREFIX,
+    "Install Debian's postgresql-18, or set TEST_POSTGRES_BIN to the folder of its programs.",
   );
-}
 
 function programsFolder() {
   const named = process.env.TEST_POSTGRES_BIN;

@@ -9,6 +9,7 @@ import {
   type ValueNode,
 } from 'graphql';
 import { collectFields, type QueryInfo } from '../../executor/collect-fields.js';
+import { valuesByName } from '../../executor/graphql-versions.js';
 import { stringifyJson } from '../../model/json.js';
 import type { FilterSource } from '../arguments/filter-input.js';
 
@@ -43,7 +44,7 @@ export function selectedOn(use: Pick<FieldUse, 'type' | 'nodes'> | undefined, in
         type: definition ? getNamedType(definition.type).name : 'String',
         nodes: [],
         args: args ?? {},
-        variables: variableValues,
+        variables: valuesByName(variableValues),
         responseKeys: new Set(),
       };
       selected.nodes.push(node);
@@ -58,7 +59,7 @@ export const sourceOf = (args: FilterSource['args'], info: GraphQLResolveInfo): 
   type: getNamedType(info.returnType).name,
   args,
   nodes: info.fieldNodes,
-  variables: info.variableValues,
+  variables: valuesByName(info.variableValues),
 });
 
 export const named = (selection: readonly Selected[], name: string) => selection.find((each) => each.name === name);

@@ -3,6 +3,7 @@ import { setTimeout } from 'node:timers/promises';
 import type { Statement } from 'better-sqlite3';
 import type { QueryResult } from 'kysely';
 import { LRUCache } from 'lru-cache';
+import { messageOf } from '../../errors.js';
 import { codeOf } from '../failures.js';
 import type { Link, Pool, PoolSettings, ResultRow, SqlCall } from '../pool.js';
 import { Turns } from '../turns.js';
@@ -10,11 +11,28 @@ import { Turns } from '../turns.js';
 const PREPARED_STATEMENTS = 500;
 const LONGEST_PAUSE_MS = 50;
 
+/** It is an optional dependency, which npm leaves out without a word where its build fails. */
+async function loadDriver() {
+  try {
+    const { default: Sqlite } = await import('better-sqlite3');
+    // The compiled part is loaded with the first database.
+    new Sqlite(':memory:').close();
+    return Sqlite;
+  } catch (error) {
+    const [reason] = messageOf(error).split('\n');
+    throw new Error(
+      `SQLite needs the package "better-sqlite3", which is missing or not built for this Node (${reason?.trim()}). ` +
+        'Run "npm install better-sqlite3" if it is missing, and otherwise "npm rebuild better-sqlite3". ' +
+        'Where there is no prebuilt binary, that needs Python, make and a C++ compiler',
+    );
+  }
+}
+
 /** One connection, which a transaction holds to its end, so that no other request can see or join it. */
 export async function sqlitePool(path: string, settings: PoolSettings): Promise<Pool> {
   // Opening would create an empty database, and every table would then be reported missing.
   if (!existsSync(path)) throw new Error(`there is no file "${path}"`);
-  const { default: Sqlite } = await import('better-sqlite3');
+  const Sqlite = await loadDriver();
   // SQLite's own wait for a lock would stop the whole process.
   const database = new Sqlite(path, { fileMustExist: true, timeout: 0 });
   database.pragma('foreign_keys = on');

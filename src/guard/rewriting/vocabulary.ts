@@ -55,6 +55,9 @@ export function isFunction(name: unknown, dialect: DialectName): boolean {
 export const isBinaryOperator = (operator: string, dialect: DialectName) =>
   BINARY_OPERATORS.includes(operator) || (dialect === 'postgres' && POSTGRES_OPERATORS.includes(operator));
 
+/** Kysely 0.29 also knows SQL Server's `datetime2`, and gives something truthy for "constructor" and its like. */
+const isBuiltInType = (name: string) => isColumnDataType(name) === true && !name.startsWith('datetime2');
+
 /** A cast to a type of the team's own could run a function of theirs. */
 export const isDataType = (name: unknown) =>
-  typeof name === 'string' && (isColumnDataType(name) || SPELT_TYPES.includes(name));
+  typeof name === 'string' && (isBuiltInType(name) || SPELT_TYPES.includes(name));
