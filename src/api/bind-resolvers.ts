@@ -2,7 +2,6 @@ import { addResolversToSchema } from '@graphql-tools/schema';
 import {
   defaultFieldResolver,
   defaultTypeResolver,
-  type GraphQLObjectType,
   type GraphQLSchema,
   getNamedType,
   isAbstractType,
@@ -19,30 +18,49 @@ import { type GeneratedResolver, operationOf } from './operation.js';
 import { relationResolvers, rootReadResolvers } from './reading/read-resolvers.js';
 import { Row } from './reading/row.js';
 import { exactLiteral, scalarResolvers } from './schema/scalars.js';
+import type { ServedSchema } from './schema/served-schema.js';
 import { withRowsReread } from './table-results.js';
 import { writeResolvers } from './writing/write-resolvers.js';
 
-type ResolverMap = Record<string, Record<string, GeneratedResolver>>;
+const fieldsOf = (schema: GraphQLSchema, name: string) => {
+  const type = schema.getType(name);
+  return isObjectType(type) ? type.getFields() : {};
+};
 
-const readResolvers = ({ tables }: Model): ResolverMap => ({
-  ...Object.fromEntries(tables.map((table) => [table.name, relationResolvers(table)])),
-  Query: Object.assign({}, ...tables.map(rootReadResolvers)),
-});
-
-function mutationResolvers(schema: GraphQLSchema, { tables }: Model, hooks: Hooks): ResolverMap {
-  const fields = schema.getMutationType()?.getFields();
-  const resolvers = tables.filter(({ isView }) => !isView).flatMap((table) => writeResolvers(table, hooks));
-  return fields ? { Mutation: Object.fromEntries(resolvers.filter(([name]) => Object.hasOwn(fields, name))) } : {};
+/** Gives each generated field its resolver, and returns those that read rows under the caller's rules. */
+function bindGenerated({ schema, tables, generated }: ServedSchema, hooks: Hooks): Set<unknown> {
+  const readers = new Set<unknown>();
+  const bind = (type: string, name: string, resolve: GeneratedResolver | undefined) => {
+    const field = fieldsOf(schema, type)[name];
+    // `addResolversToSchema` would wrap it, and the executor knows some by identity.
+    if (field) field.resolve = resolve;
+    if (type !== 'Mutation') readers.add(resolve);
+  };
+  for (const table of tables)
+    for (const [name, resolve] of Object.entries(relationResolvers(table))) bind(table.name, name, resolve);
+  for (const { type, name, table } of generated.roots) {
+    const resolvers = type === 'Query' ? rootReadResolvers(table) : Object.fromEntries(writeResolvers(table, hooks));
+    bind(type, name, resolvers[name]);
+  }
+  readers.delete(undefined);
+  return readers;
 }
 
-function teamResolvers(schema: GraphQLSchema, resolvers: Resolvers) {
-  const wrap = (fields: object) =>
-    Object.fromEntries(Object.entries(fields).map(([name, resolve]) => [name, customResolver(resolve)]));
+/** For what is served. An internal type's name may have gone to a generated type. */
+function teamResolvers({ schema, generated }: ServedSchema, resolvers: Resolvers) {
+  const wrap = (type: string, fields: object) =>
+    Object.fromEntries(
+      Object.entries(fields)
+        .filter(([name]) => generated.ownFields.has(`${type}.${name}`))
+        .map(([name, resolve]) => [name, customResolver(resolve)]),
+    );
   return Object.fromEntries(
-    Object.entries(resolvers).map(([type, given]) => [
-      type,
-      isScalarType(given) || !isObjectType(schema.getType(type)) ? given : wrap(given),
-    ]),
+    Object.entries(resolvers)
+      .filter(([type]) => schema.getType(type))
+      .map(([type, given]) => [
+        type,
+        isScalarType(given) || isAbstractType(schema.getType(type)) ? given : wrap(type, given),
+      ]),
   );
 }
 
@@ -61,15 +79,16 @@ function stoppingAtFailure(resolve: GeneratedResolver): GeneratedResolver {
 }
 
 /** Every field that can yield a table's row, and is not one of the generated readers, has its rows read again. */
-function guardFields(schema: GraphQLSchema, model: Model, readers: ResolverMap): void {
-  const tables = new Map(model.tables.map((table) => [table.name, table]));
+function guardFields(served: ServedSchema, model: Model, readers: ReadonlySet<unknown>): void {
+  const { schema } = served;
+  const tables = new Map(served.tables.map((table) => [table.name, table]));
   const types = Object.values(schema.getTypeMap()).filter((type) => !isIntrospectionType(type));
   for (const type of types.filter(isAbstractType)) {
     const resolveOther = type.resolveType ?? defaultTypeResolver;
     type.resolveType = (value, ...rest) => (value instanceof Row ? value.__typename : resolveOther(value, ...rest));
   }
   for (const { type, field, right } of requiredRights(model.document)) {
-    const guarded = (schema.getType(type) as GraphQLObjectType).getFields()[field];
+    const guarded = served.generated.ownFields.has(`${type}.${field}`) && fieldsOf(schema, type)[field];
     if (guarded) guarded.resolve = requiringRight(right, guarded.resolve ?? defaultFieldResolver);
   }
   for (const type of types.filter(isObjectType)) {
@@ -78,28 +97,21 @@ function guardFields(schema: GraphQLSchema, model: Model, readers: ResolverMap):
       const yieldsRows = (isAbstractType(named) ? schema.getPossibleTypes(named) : [named]).some(({ name }) =>
         tables.has(name),
       );
-      if (yieldsRows && !Object.hasOwn(readers[type.name] ?? {}, field.name))
+      if (yieldsRows && !readers.has(field.resolve))
         field.resolve = withRowsReread(field.resolve ?? defaultFieldResolver, tables);
       if (type === schema.getMutationType()) field.resolve = stoppingAtFailure(field.resolve ?? defaultFieldResolver);
     }
   }
 }
 
-export function bindResolvers(schema: GraphQLSchema, model: Model, resolvers: Resolvers, hooks: Hooks): GraphQLSchema {
-  const readers = readResolvers(model);
-  // `addResolversToSchema` would wrap them, and the executor knows them by identity.
-  for (const [type, resolvers] of Object.entries(readers)) {
-    for (const field of Object.values((schema.getType(type) as GraphQLObjectType).getFields()))
-      if (Object.hasOwn(resolvers, field.name)) field.resolve = resolvers[field.name];
-  }
+export function bindResolvers(served: ServedSchema, model: Model, resolvers: Resolvers, hooks: Hooks): GraphQLSchema {
+  const { schema } = served;
+  const readers = bindGenerated(served, hooks);
   for (const type of Object.values(schema.getTypeMap()))
     if (isScalarType(type) && !isSpecifiedScalarType(type)) type.parseLiteral = exactLiteral;
-  for (const map of [
-    { ...scalarResolvers, ...mutationResolvers(schema, model, hooks) },
-    teamResolvers(schema, resolvers),
-  ]) {
+  for (const map of [scalarResolvers, teamResolvers(served, resolvers)]) {
     addResolversToSchema({ schema, resolvers: map, updateResolversInPlace: true });
   }
-  guardFields(schema, model, readers);
+  guardFields(served, model, readers);
   return schema;
 }

@@ -24,7 +24,8 @@ function failOnRead(plain: object, name: string, error: () => unknown): void {
 /** A row as a custom field's resolver gets it: its columns by field name, with each reference as its key. */
 function plainRow(row: Row, { session, mode }: Operation): Record<string, unknown> {
   const { table, projection } = row._plan;
-  const plain: Record<string, unknown> = { __typename: table.name, _hidden: row._hidden };
+  const _hidden = row._values?.hidden.map(({ name }) => name) ?? [];
+  const plain: Record<string, unknown> = { __typename: table.name, _hidden };
   projection.cells.forEach((field, index) => {
     if (mode === 'ALL' && row._values?.hidden.includes(field)) {
       failOnRead(plain, field.name, () => audited(session, accessDenied('read', table.name, field.name)));

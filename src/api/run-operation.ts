@@ -24,11 +24,14 @@ import { stringifyJson } from '../model/json.js';
 import type { Audience } from '../policy/holder.js';
 import { quoted } from '../source/names.js';
 import { prepareVariables } from './arguments/variables.js';
+import { withoutInternalNames } from './internal-errors.js';
 import { Operation } from './operation.js';
 import { schemaOfRoles } from './schema/role-schemas.js';
+import type { Surface } from './schema/served-schema.js';
 
 export interface ApiSetup extends GuardSetup {
   readonly schema: GraphQLSchema;
+  readonly surface: Surface;
   /** The default comes first. */
   readonly modes: readonly [Mode, ...Mode[]];
 }
@@ -130,6 +133,16 @@ export async function runOperation(
   }
 }
 
+function shownOf(error: GraphQLError, { model, logger }: ApiSetup): GraphQLError {
+  const shown = withoutInternalNames(error, model);
+  if (shown.message !== error.message)
+    logger.warn(
+      { err: error.originalError ?? error, path: error.path },
+      'An error named something internal, and was reworded',
+    );
+  return shown;
+}
+
 /** Runs a valid operation as one caller, in a session of its own, and audits the denials in its result. */
 export async function executeAs(requester: Requester, setup: ApiSetup, args: ExecutionArgs): Promise<ExecutionResult> {
   const isQuery = getOperationAST(args.document, args.operationName)?.operation === 'query';
@@ -147,5 +160,5 @@ export async function executeAs(requester: Requester, setup: ApiSetup, args: Exe
     result = refused(error);
   }
   if (session) for (const error of result.errors ?? []) auditDenial(session, error);
-  return result;
+  return result.errors ? { ...result, errors: result.errors.map((error) => shownOf(error, setup)) } : result;
 }

@@ -9,14 +9,19 @@ import {
 import { NameIndex } from '../source/names.js';
 import { type Problems, SourceError } from '../source/problems.js';
 import { registerNames } from './aliases.js';
-import { builtInDirectives, directiveOn, directivesOn } from './directives.js';
+import { builtInDirectives, directiveOn, directivesOn, OPERATIONS, type RootOperation } from './directives.js';
+import { readExposure } from './exposure.js';
 import { type FieldContext, readColumnFields } from './fields.js';
 import type { Model, Table } from './model.js';
 import { linkTables } from './relations.js';
 import { placeOf } from './sdl.js';
 import type { EnumType } from './values.js';
 
-function declareTable(node: ObjectTypeDefinitionNode): Table | undefined {
+function declareTable(
+  node: ObjectTypeDefinitionNode,
+  directives: readonly string[],
+  operations: readonly RootOperation[],
+): Table | undefined {
   const mapping = directiveOn(node, 'table');
   if (!mapping) return undefined;
   const name = node.name.value;
@@ -35,6 +40,7 @@ function declareTable(node: ObjectTypeDefinitionNode): Table | undefined {
     sqlName: mapping.name ?? snakeCase(name),
     sqlSchema: mapping.schema,
     plural: mapping.plural,
+    exposure: readExposure(node, directives, operations),
     aliases: directiveOn(node, 'alias')?.names ?? [],
     fields: [],
     fieldNames: new NameIndex(),
@@ -60,12 +66,13 @@ function readEnum(node: EnumTypeDefinitionNode, directives: readonly string[], p
 
 /**
  * Builds as much of the model as is sound, so that roles and the database can be checked in the same run.
- * `hasResolver` tells custom fields from columns.
+ * `hasResolver` tells custom fields from columns, and `operations` are those of a type with no `@api`.
  */
 export function buildModel(
   document: DocumentNode,
   hasResolver: FieldContext['hasResolver'],
   problems: Problems,
+  operations: readonly RootOperation[] = OPERATIONS,
 ): Model {
   const types = new Map(document.definitions.filter(isTypeDefinitionNode).map((node) => [node.name.value, node]));
   const directives = builtInDirectives(document.definitions);
@@ -76,7 +83,7 @@ export function buildModel(
     if (node.kind === Kind.ENUM_TYPE_DEFINITION)
       registerNames(enumNames, readEnum(node, directives, problems), node, problems);
     if (node.kind !== Kind.OBJECT_TYPE_DEFINITION) continue;
-    const table = problems.attempt(() => declareTable(node));
+    const table = problems.attempt(() => declareTable(node, directives, operations));
     if (!table) continue;
     nodes.set(table, node);
     registerNames(tableNames, table, node, problems);

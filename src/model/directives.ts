@@ -131,7 +131,7 @@ export const builtInScalars = (team: readonly DefinitionNode[]): DefinitionNode[
 
 const definitions = buildASTSchema(prelude);
 
-interface Directed {
+export interface Directed {
   readonly directives?: readonly ConstDirectiveNode[];
 }
 

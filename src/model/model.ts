@@ -1,6 +1,7 @@
 import type { DocumentNode } from 'graphql';
 import type { NameIndex } from '../source/names.js';
 import type { Place } from '../source/place.js';
+import type { Exposure } from './exposure.js';
 import type { EnumType, ValueType } from './values.js';
 
 export interface Column {
@@ -87,6 +88,7 @@ export interface Table {
   readonly sqlName: string;
   readonly sqlSchema?: string;
   readonly plural?: string;
+  readonly exposure: Exposure;
   readonly aliases: readonly string[];
   /** In schema order. Fields with resolvers of their own are not here. */
   readonly fields: Field[];

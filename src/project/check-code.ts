@@ -1,8 +1,10 @@
 import { isScalarType, isTypeDefinitionNode, Kind, type TypeDefinitionNode } from 'graphql';
 import { type AccessRules, ADMINISTRATION } from '../language/roles.js';
-import { isColumnField, type Model, qualifiedName } from '../model/model.js';
+import { isServed, offers } from '../model/exposure.js';
+import { isColumnField, type Model, qualifiedName, withSameColumn } from '../model/model.js';
 import { requiredRights } from '../model/required-rights.js';
 import { placeOf } from '../model/sdl.js';
+import { ruledTable } from '../policy/holder.js';
 import { didYouMean } from '../source/names.js';
 import type { Problems } from '../source/problems.js';
 import type { Settings } from './settings.js';
@@ -83,10 +85,26 @@ function checkHooks(settings: Settings, { tables }: Model, problems: Problems): 
   }
 }
 
+/** No input has an internal field, so a row that needs one can be created only if a hook gives it. */
+function checkInternalInputs({ config: { hooks = {} } }: Settings, { tables }: Model, problems: Problems): void {
+  for (const table of tables.filter((each) => !each.isView && offers(each, 'CREATE', 'CREATE_MANY', 'UPSERT'))) {
+    if (hooks[ruledTable(table).name]?.beforeWrite) continue;
+    for (const field of table.fields.filter(isColumnField)) {
+      const isFilled = field.generated || field.default || field.stamp?.on.includes('insert');
+      if (field.required && !isFilled && !withSameColumn(field).some(isServed))
+        problems.warn(
+          `"${qualifiedName(field)}" is required and "@internal", so the API can't create a "${table.name}". Fill it with "@default", "@stamp" or a "beforeWrite" hook.`,
+          field.place,
+        );
+    }
+  }
+}
+
 /** The config's resolvers and hooks, against the schema. */
 export function checkCode(settings: Settings, model: Model, problems: Problems): void {
   checkResolvers(settings, model, problems);
   checkHooks(settings, model, problems);
+  checkInternalInputs(settings, model, problems);
 }
 
 /** The directives that name things in the role files. */

@@ -7,6 +7,7 @@ import { DATABASE_URL } from '../database/open-database.js';
 import type { AuditEvent } from '../guard/audit.js';
 import type { SessionHook } from '../guard/session.js';
 import { DEFAULT_LIMITS, type Limits } from '../limits.js';
+import { OPERATIONS } from '../model/directives.js';
 import { isObject } from '../objects.js';
 import { authSchema } from './auth-config.js';
 
@@ -64,6 +65,8 @@ export const configSchema = z
         guessReferences: z.boolean(),
       })
       .partial(),
+    /** The root fields of each type that has no `@api`. All by default. */
+    operations: z.array(z.enum(OPERATIONS)),
     auth: authSchema,
     limits: limits.partial(),
     /** The origins whose pages may call the gateway. None by default. */

@@ -31,7 +31,7 @@ export function loadModel(settings: Settings, problems: Problems): Model | undef
   const document = files && readDefinitions(files, problems);
   // Only the config tells a custom field from a column.
   if (!document || !settings.isComplete || settings.broken.has('resolvers')) return undefined;
-  const model = buildModel(document, hasResolverIn(settings), problems);
+  const model = buildModel(document, hasResolverIn(settings), problems, settings.config.operations);
   if (model.tables.length === 0)
     problems.error('The schema has no type marked "@table".', files[0] && { file: files[0], offset: 0 });
   return { ...model, namesByAlias: settings.config.tableNames === 'alias' };
@@ -58,7 +58,7 @@ export async function loadProject(
     checkDefaultSchema(settings, model, problems);
   }
   // After the catalog, which tells the views, since they get no mutations.
-  const schema = model && isSound ? buildServedSchema(model, limits.pageSize, problems) : undefined;
+  const served = model && isSound ? buildServedSchema(model, limits.pageSize, problems) : undefined;
   if (model) checkCode(settings, model, problems);
   const roleFiles = readSources(join(settings.dir, 'roles'), '.role', problems);
   const rules = roleFiles && loadRoles(roleFiles, model, problems);
@@ -71,7 +71,7 @@ export async function loadProject(
     await checkAccount({ model, rules, catalog }, database, problems).catch(report);
   }
   const lockedTables = model && database ? await lockedTablesOf(settings, model, database, problems) : [];
-  if (!model || !schema || !rules || !database || problems.failures > 0) return undefined;
+  if (!model || !served || !rules || !database || problems.failures > 0) return undefined;
 
   const onInvalidBranch = (problem: Problem) =>
     logger.warn({ problem: formatProblem(problem) }, 'A request reached an invalid restriction, which denies');
@@ -88,6 +88,7 @@ export async function loadProject(
     audit,
     defaultRolesOf: (caller) => defaultRolesOf(auth, caller),
     statements: new StatementCache(database, onInvalidBranch),
-    schema: bindResolvers(schema, model, resolvers, hooks),
+    surface: served,
+    schema: bindResolvers(served, model, resolvers, hooks),
   };
 }

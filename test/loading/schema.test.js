@@ -39,7 +39,10 @@ test.each([
   ['type Client @table { id: ID! tags: [[String]] }', /1:36: .*must be a list of a "@table" type/],
   ['type Client @table { id: ID! _hidden: String }', /1:30: .*reserves the name/],
   ['type Client @table(partOf: "boss") { id: ID! }', /1:13: .*"partOf" must name a reference/],
-  ['type Client @table { id: ID! } type Query { clients: Int }', /1:45: .*needs the name "Query.clients"/],
+  [
+    'type Client @table { id: ID! } type Person @table(plural: "clients") { id: ID! }',
+    /1:6: .*needs the name "Query.clients"/,
+  ],
   ['type Client @table { id: ID! } type Report { by: Clint }', /1:50: .*Unknown type "Clint"/],
   ['type Client { id: ID! }', /1:1: .*no type marked "@table"/],
   [

@@ -5,6 +5,7 @@ import type { Projection } from '../../guard/reading/projection.js';
 import type { Page } from '../../guard/reading/rows.js';
 import type { Measure } from '../../guard/reading/totals.js';
 import type { Limits } from '../../limits.js';
+import { isServed, servedFields } from '../../model/exposure.js';
 import {
   type ColumnField,
   cellsOf,
@@ -62,7 +63,7 @@ const MEASURES: Measure['kind'][] = ['sum', 'avg', 'min', 'max'];
 const META_FIELDS = ['_notFound', '_display', '_hidden', '_can'];
 
 const listBehind = (table: Table, name: string) =>
-  table.fields.find((field): field is ListField => field.kind === 'list' && `${field.name}Aggregate` === name);
+  servedFields(table).find((field): field is ListField => field.kind === 'list' && `${field.name}Aggregate` === name);
 
 /** Bounds the joins of one statement, each counted as ten columns, and what they add to its width. */
 const FOLLOWED_COLUMNS = 120;
@@ -130,7 +131,7 @@ export class Planner {
         meta.add(selected.name);
         continue;
       }
-      const field = table.fields.find(({ name }) => name === selected.name) ?? listBehind(table, selected.name);
+      const field = servedFields(table).find(({ name }) => name === selected.name) ?? listBehind(table, selected.name);
       isBare &&= field !== undefined && isKeyField(field);
       if (!field) {
         // A custom resolver may use any column of its row, and must know which are hidden.
@@ -143,14 +144,14 @@ export class Planner {
       for (const node of selected.nodes) positions.set(node, relations.length);
       relations.push(this.relation(field, selected));
     }
-    if (meta.has('_display') && table.display) cells.add(table.display);
+    if (meta.has('_display') && table.display && isServed(table.display)) cells.add(table.display);
     const showsUpdateFields = named(selectedOn(named(selection, '_can'), this.info), 'updateFields') !== undefined;
     const projection: Projection = {
       cells: [...cells],
       demanded: [...demanded],
-      probes: cellsOf(table).filter((field) => meta.has('_hidden') || probes.has(field)),
+      probes: cellsOf(table).filter((field) => (meta.has('_hidden') && isServed(field)) || probes.has(field)),
       rights: meta.has('_can') ? ['update', 'delete'] : [],
-      changes: showsUpdateFields ? table.fields.filter(isUpdatable) : [],
+      changes: showsUpdateFields ? servedFields(table).filter(isUpdatable) : [],
       follows: followsAmong(relations),
     };
     const width = selection.reduce((sum, { responseKeys }) => sum + responseKeys.size, 0);

@@ -1,6 +1,7 @@
 import type { Tuple } from '../../database/dialect.js';
 import { type CellValue, pointerOf } from '../../guard/reading/cells.js';
 import type { GuardedValues } from '../../guard/reading/projection.js';
+import { isServed } from '../../model/exposure.js';
 import type { ColumnField, KeyField } from '../../model/model.js';
 import { isOdd, type Value } from '../../model/values.js';
 import { served } from '../present-cell.js';
@@ -51,12 +52,13 @@ export class Row {
     const { table, projection } = this._plan;
     const name = `${table.name}:${this._key.join()}`;
     if (this._notFound) return `<Object not found> (${name})`;
-    const shown = table.display && this._cells[projection.cells.indexOf(table.display)];
+    const shown =
+      table.display && isServed(table.display) ? this._cells[projection.cells.indexOf(table.display)] : null;
     return isOdd(shown) ? name : String(shown ?? name);
   }
 
   get _hidden(): readonly string[] {
-    return this._values?.hidden.map((field) => field.name) ?? NONE;
+    return this._values?.hidden.filter(isServed).map((field) => field.name) ?? NONE;
   }
 
   get _can(): { update: boolean; delete: boolean; updateFields: string[] } {

@@ -1,58 +1,48 @@
 import { MapperKind, mapSchema, pruneSchema } from '@graphql-tools/utils';
-import { type GraphQLField, GraphQLObjectType, GraphQLSchema, getNamedType, isObjectType } from 'graphql';
+import { GraphQLObjectType, GraphQLSchema } from 'graphql';
 import type { WriteRight } from '../../language/rights.js';
 import { type Role, withBases } from '../../language/roles.js';
-import { type Field, isKeyField, type Table } from '../../model/model.js';
+import { servedFields } from '../../model/exposure.js';
+import { type Field, isKeyField } from '../../model/model.js';
 import { requiredRights } from '../../model/required-rights.js';
 import { Policy } from '../../policy/policy.js';
 import type { ApiSetup } from '../run-operation.js';
-import { rootNames } from './names.js';
+import type { RootField } from './generated-types.js';
 import { mayEver, unusableInputs } from './usable-inputs.js';
 
-type AnyField = GraphQLField<unknown, unknown> | undefined;
+/** The suffixes of the generated types whose members are named after a table's fields. */
+const ABOUT_FIELDS = ['Filter', 'OrderBy', 'Field', 'GroupingKey', 'Totals', 'Extremes'];
 
-const fieldsOf = (field: AnyField) => {
-  const type = field && getNamedType(field.type);
-  return isObjectType(type) ? type.getFields() : {};
-};
-
-/** The generated types whose members are named after the table's fields. */
-function typesAbout(table: Table, schema: GraphQLSchema): string[] {
-  const names = rootNames(table);
-  const root = { ...schema.getQueryType()?.getFields(), ...schema.getMutationType()?.getFields() };
-  const { key, sum, min } = fieldsOf(root[names.groups]);
-  const args = [names.many, names.groups].flatMap((name) => root[name]?.args ?? []);
-  const chosen = args.filter(({ name }) => ['where', 'orderBy', 'by'].includes(name));
-  return [table.name, ...[key, sum, min, ...chosen].flatMap((each) => (each ? [getNamedType(each.type).name] : []))];
+function mayUse({ table, kind }: RootField, policy: Policy): boolean {
+  const may = (right: WriteRight) => mayEver(policy, table, right);
+  if (kind === 'create' || kind === 'createMany') return may('insert');
+  if (kind === 'upsert') return may('insert') || may('update');
+  if (kind === 'update' || kind === 'updateMany') return may('update');
+  if (kind === 'delete' || kind === 'deleteMany') return may('delete');
+  return policy.visible(table) !== false;
 }
 
 /** As `Type.member`: what the roles can never read, call or give. */
-function unreachable({ model, rules, schema }: ApiSetup, roles: readonly Role[]): Set<string> {
+function unreachable({ model, rules, schema, surface }: ApiSetup, roles: readonly Role[]): Set<string> {
   const policy = Policy.unevaluated({ roles, mandatory: rules.mandatory, audience: 'api' });
   const members = requiredRights(model.document)
     .filter(({ right }) => !roles.some((role) => role.rights.get(right)))
     .map(({ type, field }) => `${type}.${field}`);
 
-  for (const table of model.tables) {
-    const names = rootNames(table);
+  const { generated, tables } = surface;
+  for (const root of generated.roots) if (!mayUse(root, policy)) members.push(`${root.type}.${root.name}`);
+  for (const table of tables) {
     const reads = policy.visible(table) !== false;
-    const may = (right: WriteRight) => mayEver(policy, table, right);
-    const unless = (isKept: boolean, type: string, ...fields: string[]) =>
-      isKept ? [] : fields.map((name) => `${type}.${name}`);
     const isShown = (field: Field) =>
       isKeyField(field) ||
       (reads && (field.kind === 'list' ? policy.visible(field.inverse.table) : policy.readable(field)) !== false);
-    const hidden = table.fields
+    const hidden = servedFields(table)
       .filter((field) => !isShown(field))
       .flatMap(({ name, kind }) => (kind === 'list' ? [name, `${name}Aggregate`] : [name]));
+    const types = [table.name, ...ABOUT_FIELDS.flatMap((suffix) => generated.known(table.name, suffix) ?? [])];
     members.push(
-      ...unless(reads, 'Query', names.one, names.many, names.connection, names.aggregate, names.groups),
-      ...unless(may('insert'), 'Mutation', names.create, names.createMany),
-      ...unless(may('insert') || may('update'), 'Mutation', names.upsert),
-      ...unless(may('update'), 'Mutation', names.update, names.updateMany),
-      ...unless(may('delete'), 'Mutation', names.delete, names.deleteMany),
-      ...typesAbout(table, schema).flatMap((type) => unless(false, type, ...hidden)),
-      ...unusableInputs(table, schema, policy),
+      ...types.flatMap((type) => hidden.map((name) => `${type}.${name}`)),
+      ...unusableInputs(table, schema, generated, policy),
     );
   }
   return new Set(members);

@@ -1,3 +1,4 @@
+import { servedFields } from '../../model/exposure.js';
 import type { Field, KeyField, Table } from '../../model/model.js';
 import {
   type GeneratedTypes,
@@ -7,7 +8,6 @@ import {
   typeName,
   valueTypeName,
 } from './generated-types.js';
-import { rootNames } from './names.js';
 
 export const DEFAULT_PAGE_SIZE = 100;
 
@@ -46,7 +46,7 @@ function filterTypeOf(field: Field, types: GeneratedTypes): string {
 }
 
 const sortableFields = (table: Table) =>
-  table.fields.filter(
+  servedFields(table).filter(
     (field): field is KeyField => field.kind === 'reference' || (field.kind === 'scalar' && isComparable(field)),
   );
 
@@ -82,7 +82,7 @@ function defineTypes(table: Table, types: GeneratedTypes): void {
     '"Under a reference: whether it is empty or hidden." isNull: Boolean',
   ];
   types.define('input', name, 'Filter', [
-    ...table.fields.map((field) => `${field.name}: ${filterTypeOf(field, types)}`),
+    ...servedFields(table).map((field) => `${field.name}: ${filterTypeOf(field, types)}`),
     ...logic,
   ]);
   const orderTypeOf = (field: KeyField) =>
@@ -127,24 +127,21 @@ const aggregateSignature = ({ name }: Table, types: GeneratedTypes) =>
 
 function addFields(table: Table, types: GeneratedTypes, pageSize: number): void {
   const { name, place } = table;
-  const root = rootNames(table);
   const own = (suffix: string) => types.name(name, suffix);
-  types.addField('Query', root.one, `(${keyArguments(table)}): ${name}`, place);
-  types.addField('Query', root.many, listSignature(table, types, pageSize), place);
-  types.addField(
-    'Query',
-    root.connection,
+  types.addRoot(table, 'one', `(${keyArguments(table)}): ${name}`);
+  types.addRoot(table, 'many', listSignature(table, types, pageSize));
+  types.addRoot(
+    table,
+    'connection',
     `(${choiceArguments(table, types)}, first: Int, after: String, last: Int, before: String): ${own('Connection')}!`,
-    place,
   );
-  types.addField('Query', root.aggregate, aggregateSignature(table, types), place);
-  types.addField(
-    'Query',
-    root.groups,
+  types.addRoot(table, 'aggregate', aggregateSignature(table, types));
+  types.addRoot(
+    table,
+    'groups',
     `(by: [${own('Field')}!]!, where: ${own('Filter')}, ${pageArguments(pageSize)}): [${own('Grouping')}!]!`,
-    place,
   );
-  for (const list of table.fields.filter((field) => field.kind === 'list')) {
+  for (const list of servedFields(table).filter((field) => field.kind === 'list')) {
     types.addField(name, `${list.name}Aggregate`, aggregateSignature(list.inverse.table, types), list.place);
   }
   types.addField(name, '_notFound', ': Boolean!', place, 'True on a placeholder for a row that is hidden or gone.');

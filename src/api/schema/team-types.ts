@@ -53,14 +53,18 @@ function servedInterface(
 
 /** The team's definitions as they are served: without the directives that describe storage. */
 export function servedTeamTypes(
+  definitions: readonly DefinitionNode[],
   { document, tables }: Model,
   listSignature: (table: Table) => string,
 ): DefinitionNode[] {
   const byName = new Map(tables.map((table) => [table.name, table]));
   const builtIn = builtInDirectives(document.definitions);
-  const stripped = visit(document, {
-    Directive: (node) => (builtIn.includes(node.name.value) ? null : undefined),
-  });
+  const stripped = visit(
+    { ...document, definitions },
+    {
+      Directive: (node) => (builtIn.includes(node.name.value) ? null : undefined),
+    },
+  );
   const types = stripped.definitions.map((node) => {
     if (node.kind !== Kind.OBJECT_TYPE_DEFINITION) return node;
     const table = byName.get(node.name.value);

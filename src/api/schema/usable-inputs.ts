@@ -7,10 +7,11 @@ import {
 } from 'graphql';
 import { rowsField } from '../../guard/writing/write.js';
 import type { WriteRight } from '../../language/rights.js';
+import { isServed } from '../../model/exposure.js';
 import { type Field, isColumnField, isPartList, type Table, uniqueKeysOf } from '../../model/model.js';
 import type { Policy } from '../../policy/policy.js';
 import { ownFieldsFor } from '../rule-fields.js';
-import { rootNames } from './names.js';
+import type { GeneratedTypes } from './generated-types.js';
 
 const mayChange = (policy: Policy, field: Field) =>
   policy.visible(field.table) !== false &&
@@ -19,7 +20,10 @@ const mayChange = (policy: Policy, field: Field) =>
 
 /** Whether the mutations for a right can succeed for some user and row. */
 export function mayEver(policy: Policy, table: Table, right: WriteRight): boolean {
-  if (right === 'update') return ownFieldsFor(table, right).some((field) => mayChange(policy, field));
+  if (right === 'update')
+    return ownFieldsFor(table, right)
+      .filter(isServed)
+      .some((field) => mayChange(policy, field));
   if (table.owner)
     return policy.visible(table) !== false && policy.permitted(table, 'update', rowsField(table)) !== false;
   return (right === 'insert' || policy.visible(table) !== false) && policy.permitted(table, right) !== false;
@@ -37,7 +41,12 @@ function mayGive(policy: Policy, field: Field): boolean {
 }
 
 /** As `Type.member`: the members of a table's input types that the policy never lets through. */
-export function unusableInputs(table: Table, schema: GraphQLSchema, policy: Policy): string[] {
+export function unusableInputs(
+  table: Table,
+  schema: GraphQLSchema,
+  generated: GeneratedTypes,
+  policy: Policy,
+): string[] {
   const members: string[] = [];
   const seen = new Set<GraphQLInputObjectType>();
   const visit = (type: unknown, of: Table, isUsable: (field: Field) => boolean, mayVanish = false) => {
@@ -51,23 +60,12 @@ export function unusableInputs(table: Table, schema: GraphQLSchema, policy: Poli
     for (const { input, field } of inputs)
       if (field?.kind === 'list') visit(getNamedType(input.type), field.inverse.table, (each) => mayGive(policy, each));
   };
-  const argument = (mutation: string, name: string) =>
-    getNamedType(
-      schema
-        .getMutationType()
-        ?.getFields()
-        [mutation]?.args.find((each) => each.name === name)?.type,
-    );
+  const input = (suffix: string) => schema.getType(generated.known(table.name, suffix) ?? '');
   const findsRow = (field: Field) => isColumnField(field) && uniqueKeysOf(table).flat().includes(field.column.name);
 
-  const names = rootNames(table);
-  visit(argument(names.create, 'input'), table, (field) => mayGive(policy, field));
-  visit(
-    argument(names.upsert, 'input'),
-    table,
-    (field) => findsRow(field) || mayGive(policy, field) || mayChange(policy, field),
-  );
-  visit(argument(names.update, 'set'), table, (field) => mayChange(policy, field));
-  visit(argument(names.update, 'increment'), table, (field) => mayChange(policy, field), true);
+  visit(input('CreateInput'), table, (field) => mayGive(policy, field));
+  visit(input('UpsertInput'), table, (field) => findsRow(field) || mayGive(policy, field) || mayChange(policy, field));
+  visit(input('UpdateInput'), table, (field) => mayChange(policy, field));
+  visit(input('IncrementInput'), table, (field) => mayChange(policy, field), true);
   return members;
 }

@@ -1,4 +1,5 @@
 import { pascalCase } from 'change-case';
+import { isServed, offers, servedFields } from '../../model/exposure.js';
 import {
   type ColumnField,
   type Field,
@@ -10,8 +11,7 @@ import {
 } from '../../model/model.js';
 import { incrementableFields } from '../writing/increments.js';
 import { nestedLists } from '../writing/nested-rows.js';
-import { type GeneratedTypes, keyArguments, valueTypeName } from './generated-types.js';
-import { rootNames } from './names.js';
+import { type GeneratedTypes, keyArguments, type RootKind, valueTypeName } from './generated-types.js';
 
 type Purpose = 'Create' | 'Upsert' | 'Update' | 'Part';
 
@@ -40,7 +40,7 @@ function inputTypeOf(field: ColumnField, types: GeneratedTypes): string {
 
 /** The members for a table's columns and parts, but for `parent`, which nesting gives. */
 function ownMembers(table: Table, purpose: Purpose, types: GeneratedTypes, parent?: Field): string[] {
-  return table.fields.flatMap((field) => {
+  return servedFields(table).flatMap((field) => {
     if (field.kind !== 'list')
       return isAccepted(field, purpose) && field !== parent
         ? [`${field.name}: ${inputTypeOf(field, types)}${isRequired(field, purpose) ? '!' : ''}`]
@@ -52,10 +52,17 @@ function ownMembers(table: Table, purpose: Purpose, types: GeneratedTypes, paren
 }
 
 /** A nested row that could say nothing of itself has no input type. */
-const canNest = ({ inverse }: ListField, types: GeneratedTypes) =>
-  !inverse.table.isView &&
-  isAccepted(inverse, 'Create') &&
-  ownMembers(inverse.table, 'Create', types, inverse).length > 0;
+function canNest(list: ListField, types: GeneratedTypes): boolean {
+  const { inverse } = list;
+  return (
+    isServed(list) &&
+    isServed(inverse) &&
+    offers(inverse.table, 'CREATE', 'CREATE_MANY') &&
+    !inverse.table.isView &&
+    isAccepted(inverse, 'Create') &&
+    ownMembers(inverse.table, 'Create', types, inverse).length > 0
+  );
+}
 
 const nestedSuffix = ({ inverse }: ListField) => `Without${pascalCase(inverse.name)}Input`;
 
@@ -83,36 +90,36 @@ function defineNestedInputs(table: Table, types: GeneratedTypes): void {
 /** The arguments that say what an update changes. */
 function changeArguments(table: Table, types: GeneratedTypes): string | undefined {
   const set = defineInput(table, 'Update', types);
-  const amounts = incrementableFields(table).map((field) => `${field.name}: ${valueTypeName(field)}`);
+  const amounts = incrementableFields(table)
+    .filter(isServed)
+    .map((field) => `${field.name}: ${valueTypeName(field)}`);
   if (!set || amounts.length === 0) return set && `set: ${set}!`;
   const increment = types.define('input', table.name, 'IncrementInput', amounts, 'Amounts to add. NULL stays NULL.');
   return `set: ${set}, increment: ${increment}`;
 }
 
-/** `own` are the names of the team's mutations. */
-export function defineWriteTypes(tables: readonly Table[], types: GeneratedTypes, own: readonly string[]): void {
+export function defineWriteTypes(tables: readonly Table[], types: GeneratedTypes): void {
   for (const table of tables.filter(({ isView }) => !isView)) {
-    const { name, place } = table;
-    const root = rootNames(table);
-    const add = (field: string, signature: string) => types.addField('Mutation', field, signature, place);
+    const { name } = table;
+    const add = (kind: RootKind, signature: string) => types.addRoot(table, kind, signature);
     const create = defineInput(table, 'Create', types);
     const changes = changeArguments(table, types);
     const where = `where: ${types.name(name, 'Filter')}!`;
     const hasOwnMembers = ownMembers(table, 'Create', types).length > 0;
-    // Where nested rows are all that there is to give, a team has had to write its own.
-    const isOffered = (field: string) => create && (hasOwnMembers || !own.includes(field));
-    if (isOffered(root.create)) add(root.create, `(input: ${create}!): ${name}`);
-    if (isOffered(root.createMany)) add(root.createMany, `(inputs: [${create}!]!): [${name}!]`);
+    if (create) {
+      add('create', `(input: ${create}!): ${name}`);
+      add('createMany', `(inputs: [${create}!]!): [${name}!]`);
+    }
     if (hasOwnMembers) {
       const on = `"A unique key to find the row by, in place of the key." on: [${types.name(name, 'Field')}!]`;
-      add(root.upsert, `(input: ${defineInput(table, 'Upsert', types)}!, ${on}): ${name}`);
+      add('upsert', `(input: ${defineInput(table, 'Upsert', types)}!, ${on}): ${name}`);
     }
     if (changes) {
-      add(root.update, `(${keyArguments(table)}, ${changes}): ${name}`);
-      add(root.updateMany, `(${where}, ${changes}): Int`);
+      add('update', `(${keyArguments(table)}, ${changes}): ${name}`);
+      add('updateMany', `(${where}, ${changes}): Int`);
     }
-    add(root.delete, `(${keyArguments(table)}): Boolean`);
-    add(root.deleteMany, `(${where}): Int`);
+    add('delete', `(${keyArguments(table)}): Boolean`);
+    add('deleteMany', `(${where}): Int`);
     defineNestedInputs(table, types);
   }
 }

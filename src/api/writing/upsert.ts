@@ -4,6 +4,7 @@ import { type Filter, junction } from '../../guard/reading/filter.js';
 import { schemaValueOf } from '../../guard/writing/field-values.js';
 import { keyRepeated } from '../../guard/writing/refusals.js';
 import { storedKeys, storedPartKeys } from '../../guard/writing/stored-keys.js';
+import { servedFields } from '../../model/exposure.js';
 import { isColumnField, type KeyField, qualifiedName, sameNames, type Table, uniqueKeysOf } from '../../model/model.js';
 import type { Value } from '../../model/values.js';
 import { type Arguments, valueFor } from '../arguments/values.js';
@@ -31,7 +32,12 @@ function uniqueFields(table: Table, on: readonly string[]): KeyField[] {
     return fields;
   const served = keys
     .map((key) =>
-      key.map((name) => table.fields.filter(isColumnField).find(({ column }) => column.name === name)?.name),
+      key.map(
+        (name) =>
+          servedFields(table)
+            .filter(isColumnField)
+            .find(({ column }) => column.name === name)?.name,
+      ),
     )
     .filter((names) => !names.includes(undefined))
     .map((names) => `[${names.join(', ')}]`);
