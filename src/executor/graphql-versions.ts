@@ -62,3 +62,7 @@ export const BAD_ARGUMENT = /^Argument "(\w+|[@\w.]+\(\w+:\))" |^Schema is not c
 
 /** It ends a message in 16, while 17 may go on after it. */
 export const SUGGESTIONS = / Did you mean [^?]*\?/g;
+
+/** Where a scalar refuses an input by giving nothing, 17 names `undefined` as what was thrown. */
+export const isNothingThrown = (cause: unknown) =>
+  cause instanceof Error && 'thrownValue' in cause && cause.thrownValue === undefined;

@@ -59,7 +59,9 @@ function parseJson(file: SourceFile): unknown {
 async function runModule(path: string, file: SourceFile): Promise<unknown> {
   const { createJiti } = await import('jiti');
   try {
-    return await createJiti(import.meta.url, { fsCache: false }).import(path, { default: true });
+    // Of graphql 17's two builds, jiti would load the one that Node doesn't, whose errors are of another class.
+    const virtualModules = { graphql: await import('graphql') };
+    return await createJiti(import.meta.url, { fsCache: false, virtualModules }).import(path, { default: true });
   } catch (error) {
     const trace = error instanceof Error ? `${error.message} ${error.stack}` : '';
     const [, line = '1', column = '1'] = /rowgate\.config\.\w+:(\d+):(\d+)/.exec(trace) ?? [];

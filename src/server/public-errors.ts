@@ -1,5 +1,5 @@
 import { GraphQLError } from 'graphql';
-import { BAD_ARGUMENT, BAD_RESULT, SUGGESTIONS } from '../executor/graphql-versions.js';
+import { BAD_ARGUMENT, BAD_RESULT, isNothingThrown, SUGGESTIONS } from '../executor/graphql-versions.js';
 import { Unchecked } from '../guard/rewriting/refusal.js';
 
 const REQUEST_FAULTS = [
@@ -45,10 +45,8 @@ export function publicErrors(
   return errors.slice(0, ERRORS_SHOWN).map((error) => {
     const { extensions = {} } = error;
     const cause = causeOf(error);
-    if (
-      !hasRun &&
-      (REQUEST_FAULTS.includes(String(extensions.code)) || (!extensions.code && cause instanceof GraphQLError))
-    ) {
+    const isDeliberate = cause instanceof GraphQLError || isNothingThrown(cause);
+    if (!hasRun && (REQUEST_FAULTS.includes(String(extensions.code)) || (!extensions.code && isDeliberate))) {
       return reworded(error, suggests ? error.message : error.message.replace(SUGGESTIONS, ''), {
         code: 'BAD_USER_INPUT',
         // `spec` lets a client that accepts only plain JSON have its 200, which a malformed request never gets.

@@ -24,6 +24,10 @@ const REFUSED = [
     "a type of the team's own",
     (eb) => like(eb.cast('n', 'text'), { dataType: { kind: 'DataTypeNode', dataType: 'vault' } }),
   ],
+  ...['constructor', 'datetime2', 'datetime2(3)'].map((dataType) => [
+    `the type "${dataType}", which could only be the team's own`,
+    (eb) => like(eb.cast('n', 'text'), { dataType: { kind: 'DataTypeNode', dataType } }),
+  ]),
   [
     'an object as a type',
     (eb) => like(eb.cast('n', 'text'), { dataType: { kind: 'DataTypeNode', dataType: { toString: () => 'text' } } }),

@@ -1,11 +1,15 @@
-import { execFile } from 'node:child_process';
+import { execFile, spawnSync } from 'node:child_process';
 import { existsSync, readdirSync, realpathSync, rmSync } from 'node:fs';
-import { delimiter, dirname, join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
 import { ROOT } from '../support/cli.js';
-import { scratchFolder, writeFiles } from '../support/project.js';
+import { SECRET } from '../support/client.js';
+import { nodeEnvironment } from '../support/conda-forge.js';
+import { postgres, sqlite } from '../support/engines.js';
+import { ownProject, scratchFolder, writeFiles } from '../support/project.js';
 import { followTutorial } from '../support/tutorial.js';
+import { ENDS } from '../support/versions.js';
 
 /** A host application that shares its graphql and its Kysely with the gateway. */
 const HOST = `import { GraphQLError } from 'graphql';
@@ -35,38 +39,30 @@ const run = async (cwd, env, program, ...args) =>
     )
   ).stdout;
 
-/** What makes a Node of that major version the one that runs, and that native modules are built for. */
-async function nodeEnvironment(major) {
-  if (process.versions.node.startsWith(`${major}.`)) return {};
-  const dir = scratchFolder();
-  const name = `node-${process.platform}-${process.arch}`;
-  await run(dir, {}, 'npm', 'install', '--prefix', '.', `${name}@${major}`);
-  const home = join(dir, 'node_modules', name);
-  return { PATH: join(home, 'bin') + delimiter + process.env.PATH, npm_config_nodedir: home };
-}
-
 const tarball = async (dir) => {
   await run(ROOT, {}, 'npm', 'pack', '--pack-destination', dir);
   return `./${readdirSync(dir).find((name) => name.endsWith('.tgz'))}`;
 };
 
-test.for([
-  ['the tarball', 24, tarball],
-  ['a git URL', 20, () => `git+file://${realpathSync(ROOT)}`],
-])('installed from %s, it works on Node %i', { timeout: 1_800_000 }, async ([, major, sourceIn]) => {
-  const [dir, env] = [scratchFolder(), await nodeEnvironment(major)];
+/** An application that has the peers at one end of their ranges, and then installs Rowgate. */
+async function application({ node, libraries }, sourceIn, variables = {}) {
+  const [dir, env] = [scratchFolder(), { ...nodeEnvironment(node), ...variables }];
   const inHost = (...command) => run(dir, env, ...command);
   writeFiles(dir, { 'package.json': '{ "private": true }' });
-  await inHost(
-    'npm',
-    'install',
-    await sourceIn(dir),
-    'graphql@16.11',
-    'kysely@0.28',
-    'typescript@5',
-    `@types/node@${major}`,
-  );
-  expect(await inHost('node', '-v')).toMatch(`v${major}.`);
+  const install = ['npm', 'install', '--strict-peer-deps', '--engine-strict'];
+  await inHost(...install, '--save-exact', ...libraries, 'typescript@5', `@types/node@${node}`);
+  await inHost(...install, await sourceIn(dir));
+  return { dir, env, inHost };
+}
+
+const SLOW = { timeout: 1_800_000 };
+
+test.for([
+  ['the tarball', 'newest', tarball],
+  ['a git URL', 'oldest', () => `git+file://${realpathSync(ROOT)}`],
+])('installed from %s, it works on the %s Node, graphql and Kysely', SLOW, async ([, end, sourceIn]) => {
+  const { dir, env, inHost } = await application(ENDS[end], sourceIn);
+  expect(await inHost('node', '-v')).toMatch(`v${ENDS[end].node}.`);
   for (const name of ['graphql', 'kysely'])
     expect((await inHost('npm', 'ls', name, '--parseable', '--all')).trim()).toBe(
       join(realpathSync(dir), 'node_modules', name),
@@ -87,4 +83,29 @@ test.for([
   });
   await inHost('npx', 'tsc', '--strict', '--skipLibCheck', '--module', 'nodenext', '--target', 'es2022', 'host.mts');
   expect(JSON.parse(await inHost('node', 'host.mjs'))).toEqual([[{ name: 'Bolt' }], [{ one: 1 }], 'From the host']);
+});
+
+test('where the SQLite driver fails to build, PostgreSQL works and SQLite says what to do', SLOW, async () => {
+  const noCompiler = { npm_config_build_from_source: 'true', CC: 'false', CXX: 'false' };
+  const { dir, env, inHost } = await application(ENDS.newest, tarball, noCompiler);
+  expect(existsSync(join(dir, 'node_modules/better-sqlite3'))).toBe(false);
+
+  const checkOn = async (engine) => {
+    const project = await ownProject(engine, { roles: 'role Clerk { Product { read } }' });
+    const variables = { ...env, DATABASE_URL: project.database.url, ROWGATE_JWT_SECRET: SECRET };
+    const options = { cwd: project.dir, env: { ...process.env, ...variables }, encoding: 'utf8' };
+    const { status, stdout, stderr } = spawnSync(join(dir, 'node_modules/.bin/rowgate'), ['check'], options);
+    return { status, output: stdout + stderr };
+  };
+  expect(postgres.url, 'TEST_POSTGRES_URL must name a server').toBeTruthy();
+  expect(await checkOn(postgres)).toMatchObject({ status: 0 });
+  const advising = (command) => ({ status: 1, output: expect.stringContaining(`"npm ${command} better-sqlite3"`) });
+  expect(await checkOn(sqlite)).toEqual(advising('install'));
+
+  // As a package manager leaves it that runs no scripts.
+  await inHost('npm', 'install', '--ignore-scripts', 'better-sqlite3@12');
+  expect(await checkOn(sqlite)).toEqual(advising('rebuild'));
+
+  await inHost('npm', 'install', 'better-sqlite3@13');
+  expect(await checkOn(sqlite)).toMatchObject({ status: 0 });
 });

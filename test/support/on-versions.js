@@ -11,7 +11,10 @@ const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 
 /** What Kysely builds and compiles differs by database. What graphql does is the same on all. */
 const ON_EVERY_DATABASE = ['test/code/', 'test/database/own-kysely'];
-const ON_SQLITE = ['executor', 'server', 'loading', 'reading', 'writing', 'formats'].map((name) => `test/${name}/`);
+const ON_SQLITE = [
+  ...['executor', 'server', 'loading', 'reading', 'writing', 'formats'].map((name) => `test/${name}/`),
+  'test/demo/operations',
+];
 
 const end = ENDS[process.argv[2]];
 if (!end) throw new Error(`Name one of: ${Object.keys(ENDS).join(', ')}.`);
