@@ -1,5 +1,6 @@
 import { addResolversToSchema } from '@graphql-tools/schema';
 import {
+  assertObjectType,
   defaultFieldResolver,
   defaultTypeResolver,
   type GraphQLSchema,
@@ -14,11 +15,16 @@ import type { Hooks, Resolvers } from '../code/server-code.js';
 import type { Model } from '../model/model.js';
 import { requiredRights } from '../model/required-rights.js';
 import { customResolver, requiringRight } from './custom-resolvers.js';
+import { entitiesResolver, serviceResolver } from './entities.js';
+import { nodeResolver, resolveNodeId } from './nodes.js';
 import { type GeneratedResolver, operationOf } from './operation.js';
 import { relationResolvers, rootReadResolvers } from './reading/read-resolvers.js';
 import { Row } from './reading/row.js';
+import { NODE_ID } from './schema/relay-types.js';
+import { describeRowType, rowTypeOf } from './schema/row-types.js';
 import { exactLiteral, scalarResolvers } from './schema/scalars.js';
 import type { ServedSchema } from './schema/served-schema.js';
+import { OR_PLACEHOLDER, PLACEHOLDER } from './schema/strict-types.js';
 import { withRowsReread } from './table-results.js';
 import { writeResolvers } from './writing/write-resolvers.js';
 
@@ -28,7 +34,7 @@ const fieldsOf = (schema: GraphQLSchema, name: string) => {
 };
 
 /** Gives each generated field its resolver, and returns those that read rows under the caller's rules. */
-function bindGenerated({ schema, tables, generated }: ServedSchema, hooks: Hooks): Set<unknown> {
+function bindGenerated({ schema, tables, generated, serving, subgraph }: ServedSchema, hooks: Hooks): Set<unknown> {
   const readers = new Set<unknown>();
   const bind = (type: string, name: string, resolve: GeneratedResolver | undefined) => {
     const field = fieldsOf(schema, type)[name];
@@ -41,6 +47,14 @@ function bindGenerated({ schema, tables, generated }: ServedSchema, hooks: Hooks
   for (const { type, name, table } of generated.roots) {
     const resolvers = type === 'Query' ? rootReadResolvers(table) : Object.fromEntries(writeResolvers(table, hooks));
     bind(type, name, resolvers[name]);
+  }
+  if (serving.relay) {
+    for (const { name } of tables) bind(name, NODE_ID, resolveNodeId);
+    if (!generated.ownFields.has('Query.node')) bind('Query', 'node', nodeResolver(tables));
+  }
+  if (subgraph) {
+    bind('Query', '_entities', entitiesResolver(tables, subgraph));
+    bind('Query', '_service', serviceResolver(subgraph, (serving.introspection ?? true) === true));
   }
   readers.delete(undefined);
   return readers;
@@ -78,14 +92,45 @@ function stoppingAtFailure(resolve: GeneratedResolver): GeneratedResolver {
   };
 }
 
+function describeRowTypes({ schema, tables, generated, serving }: ServedSchema): void {
+  for (const { name } of tables) {
+    const [placeholder, either] = [PLACEHOLDER, OR_PLACEHOLDER].map((suffix) =>
+      schema.getType(generated.known(name, suffix) ?? ''),
+    );
+    describeRowType(assertObjectType(schema.getType(name)), {
+      placeholder: isObjectType(placeholder) ? placeholder : undefined,
+      hasNodeId: serving.relay,
+    });
+    // What a resolver returns for it is a key. Reading the row tells which of the two it is.
+    if (isAbstractType(either)) either.resolveType = () => name;
+  }
+}
+
+const typeNameOf = ({ __typename, _notFound }: Row, schema: GraphQLSchema): string =>
+  (_notFound && rowTypeOf(schema.getType(__typename)).placeholder?.name) || __typename;
+
+/** A row's resolvers already know a placeholder when they get one. */
+function bindPlaceholders({ schema, tables }: ServedSchema): void {
+  for (const { name } of tables) {
+    const own = fieldsOf(schema, name);
+    for (const field of Object.values(rowTypeOf(schema.getType(name)).placeholder?.getFields() ?? {}))
+      field.resolve = own[field.name]?.resolve;
+  }
+}
+
 /** Every field that can yield a table's row, and is not one of the generated readers, has its rows read again. */
 function guardFields(served: ServedSchema, model: Model, readers: ReadonlySet<unknown>): void {
   const { schema } = served;
   const tables = new Map(served.tables.map((table) => [table.name, table]));
+  for (const table of served.tables) {
+    const { placeholder } = rowTypeOf(schema.getType(table.name));
+    if (placeholder) tables.set(placeholder.name, table);
+  }
   const types = Object.values(schema.getTypeMap()).filter((type) => !isIntrospectionType(type));
   for (const type of types.filter(isAbstractType)) {
     const resolveOther = type.resolveType ?? defaultTypeResolver;
-    type.resolveType = (value, ...rest) => (value instanceof Row ? value.__typename : resolveOther(value, ...rest));
+    type.resolveType = (value, ...rest) =>
+      value instanceof Row ? typeNameOf(value, schema) : resolveOther(value, ...rest);
   }
   for (const { type, field, right } of requiredRights(model.document)) {
     const guarded = served.generated.ownFields.has(`${type}.${field}`) && fieldsOf(schema, type)[field];
@@ -112,6 +157,8 @@ export function bindResolvers(served: ServedSchema, model: Model, resolvers: Res
   for (const map of [scalarResolvers, teamResolvers(served, resolvers)]) {
     addResolversToSchema({ schema, resolvers: map, updateResolversInPlace: true });
   }
+  describeRowTypes(served);
   guardFields(served, model, readers);
+  bindPlaceholders(served);
   return schema;
 }

@@ -8,10 +8,12 @@ import {
   isListType,
 } from 'graphql';
 import type { Tuple } from '../database/dialect.js';
+import { notFound } from '../errors.js';
 import type { Table } from '../model/model.js';
 import { coerce, expectation } from '../model/values.js';
 import { type GeneratedResolver, type OperationContext, operationOf } from './operation.js';
 import { Row } from './reading/row.js';
+import { rowTypeOf } from './schema/row-types.js';
 
 /** From a bare key, or from an object that holds the key under its field's or its column's name. */
 function keyIn(table: Table, result: unknown, { parentType, fieldName }: GraphQLResolveInfo): Tuple {
@@ -58,7 +60,11 @@ export function withRowsReread(resolve: GeneratedResolver, tables: ReadonlyMap<s
     if (isListType(type))
       return Array.from(result as Iterable<unknown>, (item) => reread(item, type.ofType, context, info));
     const table = await tableOf(type, result, context, info);
-    return table ? operationOf(context).loaders.load(table, keyIn(table, result, info), info) : result;
+    if (!table) return result;
+    const row = await operationOf(context).loaders.load(table, keyIn(table, result, info), info);
+    // A generated connection that a custom field returns has no place for a placeholder's own type.
+    if (rowTypeOf(type).placeholder && row._notFound) throw notFound(table.name);
+    return row;
   };
   return (parent, args, context, info) => reread(resolve(parent, args, context, info), info.returnType, context, info);
 }

@@ -12,7 +12,7 @@ const schema = ({ dir, role: names }: { dir: string; role?: string[] }) =>
     const served = roles ? reachableSchema(project, roles) : project.schema;
     if (Object.keys(served.getQueryType()?.getFields() ?? {}).length === 0)
       throw new UsageError('These roles can query nothing, and a GraphQL schema needs a query.');
-    console.log(printSchema(served));
+    console.log((!roles && project.surface.subgraph?.sdl) || printSchema(served));
   });
 
 export const schemaCommand = withExample(new Command('schema'), 'rowgate schema --role Manager > manager.graphql')

@@ -9,11 +9,12 @@ import {
 import type { SourceFile } from '../source/place.js';
 import type { Problems } from '../source/problems.js';
 import { builtInDirectives, builtInScalars, prelude, YIELDING_SCALAR } from './directives.js';
+import { federationDirectives, withFederationApart } from './federation.js';
 import { parseSchemaFile, placeOf } from './sdl.js';
 import { checkDefinitions } from './sdl-validation.js';
 import { isScalar } from './values.js';
 
-const ROOT_TYPES = ['Query', 'Mutation'];
+export const ROOT_TYPES = ['Query', 'Mutation'];
 
 function isUsable(node: DefinitionNode, problems: Problems): boolean {
   // Editors like these scalars declared, so declaring them is allowed and changes nothing.
@@ -46,7 +47,7 @@ function withSharedRoots(nodes: DefinitionNode[]): DefinitionNode[] {
 
 const EXTENDED_LISTS = ['directives', 'fields', 'interfaces', 'values', 'types'];
 
-function withExtensionsApplied(nodes: DefinitionNode[]): DefinitionNode[] {
+export function withExtensionsApplied(nodes: readonly DefinitionNode[]): DefinitionNode[] {
   const extensions = nodes.filter(isTypeExtensionNode);
   const extend = (node: TypeDefinitionNode) => {
     const pieces = [node, ...extensions.filter((extension) => extension.name.value === node.name.value)];
@@ -62,16 +63,22 @@ function withExtensionsApplied(nodes: DefinitionNode[]): DefinitionNode[] {
 }
 
 /** The team's definitions as one checked document, or undefined where a file has a syntax error. */
-export function readDefinitions(files: readonly SourceFile[], problems: Problems): DocumentNode | undefined {
+export function readDefinitions(
+  files: readonly SourceFile[],
+  problems: Problems,
+  isSubgraph = false,
+): DocumentNode | undefined {
   const parsed = files.map((file) => problems.attempt(() => parseSchemaFile(file)));
   if (parsed.includes(undefined)) return undefined;
-  const nodes = withSharedRoots(parsed.flatMap((file) => file ?? []).filter((node) => isUsable(node, problems)));
+  const written = withSharedRoots(parsed.flatMap((file) => file ?? []).filter((node) => isUsable(node, problems)));
+  const nodes = isSubgraph ? written.map(withFederationApart) : written;
   const directives = builtInDirectives(nodes);
   const builtIn = [
     ...prelude.definitions.filter(
       (node) => node.kind === Kind.DIRECTIVE_DEFINITION && directives.includes(node.name.value),
     ),
     ...builtInScalars(nodes),
+    ...(isSubgraph ? federationDirectives(nodes) : []),
   ];
   // A custom field may use generated types, so its types are checked once those exist.
   checkDefinitions({ kind: Kind.DOCUMENT, definitions: [...builtIn, ...nodes] }, problems);

@@ -67,6 +67,12 @@ export const configSchema = z
       .partial(),
     /** The root fields of each type that has no `@api`. All by default. */
     operations: z.array(z.enum(OPERATIONS)),
+    /** With `strict`, a field keeps its `!` where no role can hide it, and a placeholder has a type of its own. */
+    nullability: z.enum(['loose', 'strict']),
+    /** Adds `nodeId`, `interface Node` and `node(nodeId:)`. */
+    relay: z.boolean(),
+    /** Serves an Apollo Federation 2 subgraph. */
+    federation: z.boolean(),
     auth: authSchema,
     limits: limits.partial(),
     /** The origins whose pages may call the gateway. None by default. */

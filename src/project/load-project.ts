@@ -28,7 +28,7 @@ export type Project = ApiSetup;
 
 export function loadModel(settings: Settings, problems: Problems): Model | undefined {
   const files = settings.schemaFiles ?? readSources(join(settings.dir, 'schema'), '.graphql', problems);
-  const document = files && readDefinitions(files, problems);
+  const document = files && readDefinitions(files, problems, settings.config.federation);
   // Only the config tells a custom field from a column.
   if (!document || !settings.isComplete || settings.broken.has('resolvers')) return undefined;
   const model = buildModel(document, hasResolverIn(settings), problems, settings.config.operations);
@@ -57,11 +57,12 @@ export async function loadProject(
     attachStorage(model, catalog, problems);
     checkDefaultSchema(settings, model, problems);
   }
-  // After the catalog, which tells the views, since they get no mutations.
-  const served = model && isSound ? buildServedSchema(model, limits.pageSize, problems) : undefined;
   if (model) checkCode(settings, model, problems);
   const roleFiles = readSources(join(settings.dir, 'roles'), '.role', problems);
   const rules = roleFiles && loadRoles(roleFiles, model, problems);
+  // After the catalog, which tells the views, since they get no mutations, and the roles, which say what may be null.
+  const serving = { ...settings.config, pageSize: limits.pageSize };
+  const served = model && isSound ? buildServedSchema(model, rules, serving, problems) : undefined;
   if (rules) checkSettings(settings, rules, problems);
   if (model && rules) checkDirectives(model, rules, problems);
   if (model && rules && catalog && database && problems.failures === 0) {

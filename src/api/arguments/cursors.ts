@@ -4,14 +4,7 @@ import { badInput } from '../../errors.js';
 import { describeOrder, type OrderTerm } from '../../guard/reading/order.js';
 import type { Table } from '../../model/model.js';
 import { coerce, isOdd } from '../../model/values.js';
-
-function parseCursor(cursor: string): unknown {
-  try {
-    return JSON.parse(Buffer.from(cursor, 'base64url').toString());
-  } catch {
-    return undefined;
-  }
-}
+import { parseToken, tokenOf } from './tokens.js';
 
 /** A cursor holds a row's sort values as its reader saw them, so it needs no signature: a forged one is just another filter. */
 export class Cursors {
@@ -28,12 +21,11 @@ export class Cursors {
   }
 
   encode(position: Tuple): string {
-    return Buffer.from(JSON.stringify([this.fingerprint, ...position])).toString('base64url');
+    return tokenOf([this.fingerprint, ...position]);
   }
 
   decode(name: string, cursor: string): Tuple {
-    const parsed = parseCursor(cursor);
-    const [fingerprint, ...inputs] = Array.isArray(parsed) ? parsed : [];
+    const [fingerprint, ...inputs] = parseToken(cursor);
     const values = this.order.map(({ cell }, index) => {
       const input = inputs[index];
       const { type } = cell.field.column;

@@ -24,6 +24,8 @@ import { type FilterSource, filterFrom } from '../arguments/filter-input.js';
 import { orderFrom } from '../arguments/order-input.js';
 import { offsetFrom, pageSizeFrom, requireOrder } from '../arguments/values.js';
 import { DEFAULT_PAGE_SIZE } from '../schema/read-types.js';
+import { NODE_ID } from '../schema/relay-types.js';
+import { rowTypeOf } from '../schema/row-types.js';
 import { type FieldUse, named, type Selected, selectedOn, usesVariables } from './selection.js';
 
 export interface ListPlan {
@@ -125,9 +127,10 @@ export class Planner {
     const relations: Relation[] = [];
     const positions = new Map<FieldNode, number>();
     const meta = new Set<string>();
+    const { placeholder, hasNodeId } = rowTypeOf(this.info.schema.getType(table.name));
     let isBare = true;
     for (const selected of selection) {
-      if (META_FIELDS.includes(selected.name)) {
+      if (META_FIELDS.includes(selected.name) || (hasNodeId && selected.name === NODE_ID)) {
         meta.add(selected.name);
         continue;
       }
@@ -161,7 +164,8 @@ export class Planner {
       relations,
       positions,
       isBare,
-      isKeyOnly: isBare && meta.size === 0,
+      // Where a placeholder has a type of its own, even that depends on the row.
+      isKeyOnly: isBare && meta.size === 0 && !placeholder,
       showsDisplay: meta.has('_display'),
       width,
     };

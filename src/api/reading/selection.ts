@@ -12,6 +12,7 @@ import { collectFields, type QueryInfo } from '../../executor/collect-fields.js'
 import { valuesByName } from '../../executor/graphql-versions.js';
 import { stringifyJson } from '../../model/json.js';
 import type { FilterSource } from '../arguments/filter-input.js';
+import { rowTypeOf } from '../schema/row-types.js';
 
 export interface FieldUse extends FilterSource {
   /** The name of the field's type. */
@@ -33,7 +34,12 @@ export function selectedOn(use: Pick<FieldUse, 'type' | 'nodes'> | undefined, in
   const type = schema.getType(use.type) as GraphQLObjectType;
   const definitions = type.getFields();
   const merged = new Map<string, Selected>();
-  for (const [responseKey, uses] of collectFields(type, use.nodes, info)) {
+  // One plan serves a row and its placeholder, which may be of two types.
+  const { placeholder } = rowTypeOf(type);
+  const collected = (placeholder ? [type, placeholder] : [type]).flatMap((each) => [
+    ...collectFields(each, use.nodes, info),
+  ]);
+  for (const [responseKey, uses] of collected) {
     for (const node of uses) {
       const name = node.name.value;
       const definition = definitions[name];
@@ -47,7 +53,7 @@ export function selectedOn(use: Pick<FieldUse, 'type' | 'nodes'> | undefined, in
         variables: valuesByName(variableValues),
         responseKeys: new Set(),
       };
-      selected.nodes.push(node);
+      if (!placeholder || !selected.nodes.includes(node)) selected.nodes.push(node);
       selected.responseKeys.add(responseKey);
       merged.set(identity, selected);
     }

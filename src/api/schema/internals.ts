@@ -1,10 +1,11 @@
 import { type DefinitionNode, Kind, visit } from 'graphql';
+import { ROOT_TYPES } from '../../model/definitions.js';
 import { builtInDirectives } from '../../model/directives.js';
 import { isMarkedInternal, isServed, readExposure, servedTables } from '../../model/exposure.js';
 import { type Model, qualifiedName } from '../../model/model.js';
 import { namedTypeOf, placeIfAny, placeOf } from '../../model/sdl.js';
 import type { Problems } from '../../source/problems.js';
-import { ROOT_TYPES, typeNameOf } from './pruning.js';
+import { typeNameOf } from './pruning.js';
 
 export function internalTypeNames({ document: { definitions } }: Model): string[] {
   const directives = builtInDirectives(definitions);

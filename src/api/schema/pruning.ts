@@ -1,6 +1,5 @@
 import { type DefinitionNode, isTypeDefinitionNode, isTypeExtensionNode, Kind, visit } from 'graphql';
-
-export const ROOT_TYPES = ['Query', 'Mutation'];
+import { ROOT_TYPES } from '../../model/definitions.js';
 
 /** Undefined for a directive's definition. */
 export const typeNameOf = (node: DefinitionNode): string | undefined =>

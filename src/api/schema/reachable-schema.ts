@@ -1,17 +1,26 @@
 import { MapperKind, mapSchema, pruneSchema } from '@graphql-tools/utils';
-import { GraphQLObjectType, GraphQLSchema } from 'graphql';
+import {
+  GraphQLInterfaceType,
+  type GraphQLNamedType,
+  GraphQLObjectType,
+  GraphQLSchema,
+  GraphQLUnionType,
+} from 'graphql';
 import type { WriteRight } from '../../language/rights.js';
-import { type Role, withBases } from '../../language/roles.js';
+import { ADMINISTRATION, type Role, withBases } from '../../language/roles.js';
 import { servedFields } from '../../model/exposure.js';
 import { type Field, isKeyField } from '../../model/model.js';
 import { requiredRights } from '../../model/required-rights.js';
 import { Policy } from '../../policy/policy.js';
 import type { ApiSetup } from '../run-operation.js';
 import type { RootField } from './generated-types.js';
+import { NODE } from './relay-types.js';
+import { OR_PLACEHOLDER, PLACEHOLDER } from './strict-types.js';
+import { ENTITY } from './subgraph-types.js';
 import { mayEver, unusableInputs } from './usable-inputs.js';
 
 /** The suffixes of the generated types whose members are named after a table's fields. */
-const ABOUT_FIELDS = ['Filter', 'OrderBy', 'Field', 'GroupingKey', 'Totals', 'Extremes'];
+const ABOUT_FIELDS = ['Filter', 'OrderBy', 'Field', 'GroupingKey', 'Totals', 'Extremes', PLACEHOLDER, OR_PLACEHOLDER];
 
 function mayUse({ table, kind }: RootField, policy: Policy): boolean {
   const may = (right: WriteRight) => mayEver(policy, table, right);
@@ -22,7 +31,7 @@ function mayUse({ table, kind }: RootField, policy: Policy): boolean {
   return policy.visible(table) !== false;
 }
 
-/** As `Type.member`: what the roles can never read, call or give. */
+/** As `Type.member`: what the roles can never read, call or give. The members of `Node` and `_Entity` are types. */
 function unreachable({ model, rules, schema, surface }: ApiSetup, roles: readonly Role[]): Set<string> {
   const policy = Policy.unevaluated({ roles, mandatory: rules.mandatory, audience: 'api' });
   const members = requiredRights(model.document)
@@ -30,7 +39,14 @@ function unreachable({ model, rules, schema, surface }: ApiSetup, roles: readonl
     .map(({ type, field }) => `${type}.${field}`);
 
   const { generated, tables } = surface;
+  const lookups = [...(surface.serving.relay ? [NODE] : []), ...(surface.subgraph ? [ENTITY] : [])];
   for (const root of generated.roots) if (!mayUse(root, policy)) members.push(`${root.type}.${root.name}`);
+  if (
+    !roles.some((role) => role.rights.get(ADMINISTRATION)) &&
+    surface.subgraph &&
+    (surface.serving.introspection ?? true) !== true
+  )
+    members.push('Query._service');
   for (const table of tables) {
     const reads = policy.visible(table) !== false;
     const isShown = (field: Field) =>
@@ -42,9 +58,12 @@ function unreachable({ model, rules, schema, surface }: ApiSetup, roles: readonl
     const types = [table.name, ...ABOUT_FIELDS.flatMap((suffix) => generated.known(table.name, suffix) ?? [])];
     members.push(
       ...types.flatMap((type) => hidden.map((name) => `${type}.${name}`)),
+      ...(reads ? [] : types.flatMap((type) => lookups.map((lookup) => `${lookup}.${type}`))),
       ...unusableInputs(table, schema, generated, policy),
     );
   }
+  if (surface.subgraph?.entities.every((type) => members.includes(`${ENTITY}.${type}`)))
+    members.push('Query._entities');
   return new Set(members);
 }
 
@@ -53,11 +72,21 @@ export function reachableSchema(project: ApiSetup, roles: readonly Role[]): Grap
   const { schema } = project;
   const removed = unreachable(project, withBases(roles));
   const isPromised = (type: string, name: string) =>
-    (schema.getType(type) as Partial<GraphQLObjectType>).getInterfaces?.().some((each) => name in each.getFields());
+    (schema.getType(type) as Partial<GraphQLObjectType>)
+      .getInterfaces?.()
+      .some((each) => name in each.getFields() && !removed.has(`${each.name}.${name}`));
   const keep = (name: string, type: string) =>
     removed.has(`${type}.${name}`) && !isPromised(type, name) ? null : undefined;
+  const isMember = (type: GraphQLNamedType, of: GraphQLNamedType) => !removed.has(`${of.name}.${type.name}`);
+  const interfacesOf = (type: GraphQLObjectType | GraphQLInterfaceType) =>
+    type.getInterfaces().filter((each) => isMember(type, each));
   const reachable = pruneSchema(
     mapSchema(schema, {
+      [MapperKind.OBJECT_TYPE]: (type) => new GraphQLObjectType({ ...type.toConfig(), interfaces: interfacesOf(type) }),
+      [MapperKind.INTERFACE_TYPE]: (type) =>
+        new GraphQLInterfaceType({ ...type.toConfig(), interfaces: interfacesOf(type) }),
+      [MapperKind.UNION_TYPE]: (type) =>
+        new GraphQLUnionType({ ...type.toConfig(), types: type.getTypes().filter((member) => isMember(member, type)) }),
       [MapperKind.FIELD]: (_, name, type) => keep(name, type),
       [MapperKind.ENUM_VALUE]: (_, type, _schema, name) => keep(name, type),
     }),

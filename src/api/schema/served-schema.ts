@@ -8,6 +8,8 @@ import {
   parse,
   validateSchema,
 } from 'graphql';
+import type { AccessRules } from '../../language/roles.js';
+import { withExtensionsApplied } from '../../model/definitions.js';
 import { builtInScalars } from '../../model/directives.js';
 import { servedTables } from '../../model/exposure.js';
 import type { Model, Table } from '../../model/model.js';
@@ -16,9 +18,14 @@ import { checkTypeNames } from '../../model/sdl-validation.js';
 import type { Place } from '../../source/place.js';
 import type { Problems } from '../../source/problems.js';
 import { GeneratedTypes } from './generated-types.js';
+import { hideableUnder } from './hideable-fields.js';
 import { checkInternals, checkInternalUses, internalTypeNames, withoutInternals } from './internals.js';
 import { pruned, unattachedTypes } from './pruning.js';
 import { defineReadTypes, listSignature } from './read-types.js';
+import { isFoundByKey, withNodes } from './relay-types.js';
+import { isObjectNode } from './sdl-nodes.js';
+import { StrictTypes } from './strict-types.js';
+import { asSubgraph, isEntity, type Subgraph } from './subgraph-types.js';
 import { servedTeamTypes } from './team-types.js';
 import { defineWriteTypes } from './write-types.js';
 
@@ -61,11 +68,22 @@ function generatedDefinitions(team: readonly DefinitionNode[], generated: Genera
   return parse(texts.join('\n'), { noLocation: true }).definitions;
 }
 
+/** The settings that shape the API. */
+export interface Serving {
+  readonly pageSize: number;
+  readonly nullability?: 'loose' | 'strict';
+  readonly relay?: boolean;
+  readonly federation?: boolean;
+  readonly introspection?: boolean | 'role';
+}
+
 /** How a served schema came from the model. */
 export interface Surface {
+  readonly serving: Serving;
   /** Those whose types are in the schema. */
   readonly tables: readonly Table[];
   readonly generated: GeneratedTypes;
+  readonly subgraph?: Subgraph;
 }
 
 export interface ServedSchema extends Surface {
@@ -73,37 +91,70 @@ export interface ServedSchema extends Surface {
   readonly schema: GraphQLSchema;
 }
 
+interface Draft extends Surface {
+  readonly definitions: readonly DefinitionNode[];
+}
+
 const NOTHING_TO_QUERY =
   'The API has no query, and GraphQL needs one. Take "@internal" off a type, or give one a reading operation.';
 
-/** The schema that callers see. */
-export function buildServedSchema(model: Model, pageSize: number, problems: Problems): ServedSchema | undefined {
-  const { failures } = problems;
-  const hasFailed = () => problems.failures > failures;
-  checkInternals(model, problems);
-  if (hasFailed()) return undefined;
+const namesOf = (tables: readonly Table[]) => tables.map(({ name }) => name);
 
-  const unattached = unattachedTypes(model.document.definitions, [
-    ...model.tables.map(({ name }) => name),
-    ...internalTypeNames(model),
-  ]);
+/** The team's definitions and the generated ones, as far as a caller can reach them. */
+function firstDraft(model: Model, serving: Serving, problems: Problems): Draft {
+  const { pageSize, relay, federation } = serving;
+  const written = model.document.definitions;
+  const kept = [
+    ...unattachedTypes(written, [...namesOf(model.tables), ...internalTypeNames(model)]),
+    ...written
+      .filter(isObjectNode)
+      .filter(isEntity)
+      .map(({ name }) => name.value),
+  ];
   const tables = servedTables(model.tables);
   // What only internal types and fields use takes no name from the API.
-  const own = pruned(withoutInternals(model), [...unattached, ...tables.map(({ name }) => name)]);
+  const own = pruned(withoutInternals(model), [...kept, ...namesOf(tables)]);
   const generated = new GeneratedTypes(typeNamesIn(own), fieldNamesIn(own));
   defineReadTypes(tables, generated, pageSize);
   defineWriteTypes(tables, generated);
   const team = servedTeamTypes(own, model, (table) => listSignature(table, generated, pageSize));
   reportClashes(team, generated, problems);
-  if (hasFailed()) return undefined;
 
   const scalars = builtInScalars(team);
-  const definitions = pruned(
-    [...scalars, ...team, ...generatedDefinitions(team, generated)],
-    [...typeNamesIn(scalars), ...unattached],
-  );
+  const definitions = pruned(withExtensionsApplied([...scalars, ...team, ...generatedDefinitions(team, generated)]), [
+    ...typeNamesIn(scalars),
+    ...kept,
+    ...(relay || federation ? namesOf(tables.filter(isFoundByKey)) : []),
+  ]);
   const defined = typeNamesIn(definitions);
-  if (!defined.has('Query')) problems.error(NOTHING_TO_QUERY, model.tables[0]?.place);
+  return { serving, definitions, generated, tables: tables.filter(({ name }) => defined.has(name)) };
+}
+
+/** With what the settings add for each kind of client. */
+function forClients(draft: Draft, model: Model, rules: AccessRules | undefined, problems: Problems): Draft {
+  const { serving, tables, generated } = draft;
+  const isStrict = serving.nullability === 'strict';
+  let { definitions } = draft;
+  if (serving.relay) definitions = withNodes(definitions, tables, generated.ownFields.has('Query.node'), problems);
+  if (isStrict)
+    definitions = new StrictTypes(model, tables, generated, rules ? hideableUnder(rules) : () => true).of(definitions);
+  return { ...draft, definitions, ...(serving.federation && asSubgraph(definitions, draft, isStrict, problems)) };
+}
+
+/** The schema that callers see. Without `rules`, which failed to load, it is built only to find its own problems. */
+export function buildServedSchema(
+  model: Model,
+  rules: AccessRules | undefined,
+  serving: Serving,
+  problems: Problems,
+): ServedSchema | undefined {
+  const { failures } = problems;
+  const hasFailed = () => problems.failures > failures;
+  checkInternals(model, problems);
+  if (hasFailed()) return undefined;
+
+  const { definitions, ...surface } = forClients(firstDraft(model, serving, problems), model, rules, problems);
+  if (!typeNamesIn(definitions).has('Query')) problems.error(NOTHING_TO_QUERY, model.tables[0]?.place);
   checkInternalUses(definitions, model, problems);
   const document: DocumentNode = { kind: Kind.DOCUMENT, definitions };
   if (!hasFailed()) checkTypeNames(document, problems);
@@ -111,5 +162,5 @@ export function buildServedSchema(model: Model, pageSize: number, problems: Prob
 
   const schema = buildASTSchema(document, { assumeValidSDL: true });
   for (const error of validateSchema(schema)) reportGraphQLError(error, problems);
-  return hasFailed() ? undefined : { schema, generated, tables: tables.filter(({ name }) => defined.has(name)) };
+  return hasFailed() ? undefined : { ...surface, schema };
 }

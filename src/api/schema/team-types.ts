@@ -1,21 +1,9 @@
-import {
-  type DefinitionNode,
-  type FieldDefinitionNode,
-  type InterfaceTypeDefinitionNode,
-  Kind,
-  type ObjectTypeDefinitionNode,
-  parse,
-  visit,
-} from 'graphql';
+import { type DefinitionNode, type FieldDefinitionNode, type InterfaceTypeDefinitionNode, Kind, visit } from 'graphql';
 import { builtInDirectives } from '../../model/directives.js';
 import { isListNode } from '../../model/fields.js';
 import { isKeyField, type Model, type Table } from '../../model/model.js';
 import { withoutNonNull } from '../../model/sdl.js';
-
-function fieldFromSdl(sdl: string): FieldDefinitionNode {
-  const [type] = parse(`type T { ${sdl} }`, { noLocation: true }).definitions as ObjectTypeDefinitionNode[];
-  return type?.fields?.[0] as FieldDefinitionNode;
-}
+import { fieldFromSdl } from './sdl-nodes.js';
 
 /** Any cell can be hidden and any row can be a placeholder, so only lists and keys are sure to have a value. */
 function servedField(
