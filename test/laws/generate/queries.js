@@ -78,7 +78,7 @@ function totalsOf(table) {
 }
 
 /** `marks` adds the `_` fields, which tell a restricted reader from an unrestricted one. */
-const selectionOn = remembered((table, depth, marks) => {
+export const selectionOn = remembered((table, depth, marks) => {
   const cells = oneOf(
     '__typename',
     ...namesIn(table),
