@@ -133,11 +133,13 @@ export async function runOperation(
   }
 }
 
-function shownOf(error: GraphQLError, { model, logger }: ApiSetup): GraphQLError {
-  const shown = withoutInternalNames(error, model);
-  if (shown.message !== error.message)
+/** One cause may be an error at every row, so only the first that loses its words is logged. */
+function shownErrors(errors: readonly GraphQLError[], { model, logger }: ApiSetup): GraphQLError[] {
+  const shown = errors.map((error) => withoutInternalNames(error, model));
+  const first = errors.find(({ message }, index) => message !== shown[index]?.message);
+  if (first)
     logger.warn(
-      { err: error.originalError ?? error, path: error.path },
+      { err: first.originalError ?? first, path: first.path },
       'An error named something internal, and was reworded',
     );
   return shown;
@@ -160,5 +162,5 @@ export async function executeAs(requester: Requester, setup: ApiSetup, args: Exe
     result = refused(error);
   }
   if (session) for (const error of result.errors ?? []) auditDenial(session, error);
-  return result.errors ? { ...result, errors: result.errors.map((error) => shownOf(error, setup)) } : result;
+  return result.errors ? { ...result, errors: shownErrors(result.errors, setup) } : result;
 }

@@ -2,6 +2,7 @@ import { fieldsFor, ownFieldsFor } from '../../api/rule-fields.js';
 import { listedName } from '../../guard/writing/refusals.js';
 import { ownRowOf } from '../../language/own-row.js';
 import { isPlain, type Role, type Rule } from '../../language/roles.js';
+import { isServed } from '../../model/exposure.js';
 import { type Field, isColumnField, isKeyField, type Table } from '../../model/model.js';
 import { rulesOf } from '../../policy/holder.js';
 import { bindingRules, grantingRules } from '../../policy/write-rules.js';
@@ -43,7 +44,8 @@ export function* unguardedFields(project: Project): Iterable<Advice> {
     const isHidden = (field: Field) =>
       policy.readable(field) !== true || (field.table !== table && policy.visible(field.table) === false);
     const open = fieldsFor(table, 'insert', project.model).filter(
-      (field) => isHidden(field) && own.permitted(table, 'insert', field) !== false && !isCovered(field),
+      (field) =>
+        isServed(field) && isHidden(field) && own.permitted(table, 'insert', field) !== false && !isCovered(field),
     );
     const names = open.map(listedName);
     if (names.length > 0)
