@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { getIntrospectionQuery, parse, execute as reference } from 'graphql';
+import { getIntrospectionQuery, parse, execute as reference, versionInfo } from 'graphql';
 import { expect, test } from 'vitest';
 import { execute } from '../../src/executor/execute.ts';
 import { RUNS } from '../laws/run/world.js';
@@ -12,6 +12,22 @@ const comparable = ({ errors, ...rest }) => ({
   text: JSON.stringify(rest),
   errors: errors?.map(({ message, path, locations }) => [BAD_RESULT.test(message) || message, path, locations]),
 });
+
+/** Before 16.13, graphql-js also lists later errors from beneath a place that is already null. */
+function withoutLateErrors(expected, { errors: own = [] }) {
+  if (versionInfo.major > 16 || versionInfo.minor >= 13) return expected;
+  const kept = new Set(own.map((error) => JSON.stringify(error)));
+  const { data } = JSON.parse(expected.text);
+  const nulledPlaceOf = (path = []) => {
+    let [value, depth] = [data, 0];
+    while (value && depth < path.length) value = value[path[depth++]];
+    return path.slice(0, depth).join();
+  };
+  const isLate = (error, index) =>
+    !kept.has(JSON.stringify(error)) &&
+    expected.errors.slice(0, index).some(([, path]) => nulledPlaceOf(path) === nulledPlaceOf(error[1]));
+  return { ...expected, errors: expected.errors?.filter((error, index) => !isLate(error, index)) };
+}
 
 async function outcome(executor, world, args) {
   const listeners = process.listeners('unhandledRejection');
@@ -35,7 +51,7 @@ test("the executor gives graphql-js's data and errors, and calls the same resolv
       for (const [variableValues, ...luck] of requests) {
         const expected = await outcome(reference, new World(...luck), { document, variableValues });
         const { answer, unhandled } = await outcome(execute, new World(...luck), { document, variableValues });
-        expect(answer).toEqual(expected.answer);
+        expect(answer).toEqual(withoutLateErrors(expected.answer, answer));
         expect(unhandled).toEqual([]);
         seen[{ '{}': 'refused', '{"data":null}': 'nulled' }[answer.text] ?? (answer.errors ? 'partial' : 'clean')]++;
       }
