@@ -25,11 +25,16 @@ const seedFor = (done) =>
   done;
 
 /** `context.db` refuses a table that two types describe, so only the API meets such tables. */
-async function openWorld(engine, door, seed, { schema: options, roles = sampleRoles, indexes, config }) {
+async function openWorld(
+  engine,
+  door,
+  seed,
+  { schema: options, roles = sampleRoles, indexes, config, rewrite = String },
+) {
   const isApi = door.audience === 'api';
   const schema = sampleSchema(seed, { ...options, ...(!isApi && { twinned: [] }) });
   const rules = roles(schema, seed);
-  const source = { schema: sdlOf(schema), tables: ddlOf(schema, engine, indexes), roles: rules.text };
+  const source = { schema: rewrite(sdlOf(schema)), tables: ddlOf(schema, engine, indexes), roles: rules.text };
   const gateway = await startGateway(engine, { ...source, config });
   const guard = !isApi && (await createGuard({ dir: gateway.dir, database: gateway.database.url, logLevel: 'silent' }));
   return {
@@ -49,7 +54,7 @@ async function openWorld(engine, door, seed, { schema: options, roles = sampleRo
  * Checks a property. `given` makes a world's arbitraries. `check` gives a label for each case, and every one of
  * `labels` must come up, so that a property can't pass by never meeting its subject. `schema` has options for
  * `sampleSchema`, and `roles` stands in for `sampleRoles`. `indexes` are made beside the usual ones.
- * `config` has more settings.
+ * `config` has more settings, and `rewrite` changes the schema's text.
  */
 export async function forAll(engine, door, { given, labels, prepare, ...options }, check) {
   const seen = new Set();
