@@ -3,8 +3,9 @@ import type { Resolver } from '../code/server-code.js';
 import { accessDenied, RowgateError } from '../errors.js';
 import { auditDenial } from '../guard/audit.js';
 import type { Session } from '../guard/session.js';
+import { type ColumnField, isStoredField } from '../model/model.js';
 import { type GeneratedResolver, type Operation, operationOf } from './operation.js';
-import { presentCell } from './present-cell.js';
+import { presentCell, presentTuple } from './present-cell.js';
 import { Row } from './reading/row.js';
 
 /** The answer may not show it: a resolver can catch it, and GraphQL drops the errors beneath a field that has failed. */
@@ -26,17 +27,21 @@ function plainRow(row: Row, { session, mode }: Operation): Record<string, unknow
   const { table, projection } = row._plan;
   const _hidden = row._values?.hidden.map(({ name }) => name) ?? [];
   const plain: Record<string, unknown> = { __typename: table.name, _hidden };
-  projection.cells.forEach((field, index) => {
+  const cellOf = (field: ColumnField) => row._cells[projection.cells.indexOf(field)] ?? null;
+  for (const field of table.fields.filter(isStoredField)) {
     if (mode === 'ALL' && row._values?.hidden.includes(field)) {
       failOnRead(plain, field.name, () => audited(session, accessDenied('read', table.name, field.name)));
-      return;
+      continue;
     }
     try {
-      plain[field.name] = presentCell(field, row._cells[index] ?? null);
+      plain[field.name] =
+        field.kind === 'tuple'
+          ? presentTuple(field, row._valuesOf(field.members) ?? [null])
+          : presentCell(field, cellOf(field));
     } catch (error) {
       failOnRead(plain, field.name, () => error);
     }
-  });
+  }
   return plain;
 }
 

@@ -1,6 +1,7 @@
 import { badStoredValue } from '../database/decode.js';
 import type { CellValue } from '../guard/reading/cells.js';
-import { type ColumnField, soleKey } from '../model/model.js';
+import { type ColumnField, soleKey, type TupleField } from '../model/model.js';
+import { memberName } from '../model/tuples.js';
 import { present, type Value, type ValueType } from '../model/values.js';
 
 /** A value as GraphQL's executor gets it. For an error it gives null, and reports the error with its path. */
@@ -22,4 +23,12 @@ export function presentCell(field: ColumnField, cell: CellValue): unknown {
   const { name, column } = soleKey(cell.table);
   const key = presentValue(field, cell.key, column.type);
   return field.kind === 'composite' ? { __typename: cell.table.name, [name]: key } : key;
+}
+
+/** A reference by columns is an object with the target's names for them. `values` are its members'. */
+export function presentTuple({ members }: TupleField, values: readonly (Value | null)[]): unknown {
+  if (values.includes(null)) return null;
+  return Object.fromEntries(
+    members.map((member, index) => [memberName(member), presentValue(member, values[index] ?? null)]),
+  );
 }

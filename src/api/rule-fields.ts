@@ -1,11 +1,11 @@
 import { listedName } from '../guard/writing/refusals.js';
 import type { Right } from '../language/rights.js';
 import type { Rule } from '../language/roles.js';
-import { cellsOf, type Field, isUpdatable, type Model, partsOf, type Table } from '../model/model.js';
+import { cellsOf, type Field, isColumnField, isUpdatable, type Model, partsOf, type Table } from '../model/model.js';
 
 /** Whether a caller with every right could give the field, through the generated API. */
 export function isSettable(field: Field, right: 'insert' | 'update'): boolean {
-  if (right === 'update' || field.kind === 'list') return isUpdatable(field);
+  if (right === 'update' || !isColumnField(field)) return isUpdatable(field);
   return !field.table.isView && !field.generated && !field.stamp && field !== field.table.owner;
 }
 

@@ -61,7 +61,8 @@ export type Bound = {
   | { readonly kind: 'periodStart'; readonly operand: Bound; readonly period: StartedPeriod }
   | { readonly kind: 'computed'; readonly name: Primitive; readonly operands: readonly Bound[] }
   | { readonly kind: 'aggregate'; readonly name: Aggregate; readonly distinct: boolean; readonly operand?: Bound }
-  | { readonly kind: 'readable'; readonly key: Bound; readonly table: Table }
+  /** Where the key has several fields, `key` is the first. */
+  | { readonly kind: 'readable'; readonly key: Bound; readonly restOfKey?: readonly Bound[]; readonly table: Table }
 );
 
 /** Set on a parameter that comes with the caller, and not from the database. */

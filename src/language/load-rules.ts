@@ -39,7 +39,12 @@ function findCells(table: Table, [first = '', ...rest]: readonly string[], { pla
   if (!field && rest.length === 0 && builtInNamed(first) === 'REF') return table.key.flatMap(withSameColumn);
   if (!field)
     throw new SourceError(`"${table.name}" has no stored field "${first}".${table.fieldNames.suggest(first)}`, place);
-  if (field.kind === 'list' && !isPartList(field)) {
+  if (field.kind === 'through')
+    throw new SourceError(
+      `"${field.name}" follows the rules of "${field.ref.table.name}" and "${field.target.name}". Restrict one of those.`,
+      place,
+    );
+  if ('inverse' in field && !isPartList(field)) {
     throw new SourceError(
       `"${field.name}" follows the rules of "${field.inverse.table.name}". Restrict that type, or its field "${field.inverse.name}".`,
       place,

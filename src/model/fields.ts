@@ -7,6 +7,7 @@ import { type DirectiveName, directiveOn } from './directives.js';
 import type { Column, ColumnField, Field, Stamp, Table } from './model.js';
 import { namedTypeOf, placeOf, withoutNonNull } from './sdl.js';
 import { readTags } from './tags.js';
+import { isTupleNode } from './tuples.js';
 import { type EnumType, isContainer, isScalar, isTemporal, scalarDomains, typeOf, type ValueType } from './values.js';
 
 export interface FieldContext {
@@ -24,14 +25,20 @@ const ALLOWED_DIRECTIVES: Record<Field['kind'] | 'custom', DirectiveName[]> = {
   scalar: [...STORED, 'key', 'display', 'stamp'],
   reference: [...STORED, 'key', 'ref', 'stamp', 'hierarchy'],
   composite: [...STORED, 'ref'],
+  tuple: ['alias', 'ref', 'dimension'],
   list: ['alias', 'inverse'],
+  single: ['alias', 'inverse'],
+  through: ['alias', 'through'],
   custom: ['requires'],
 };
 const KIND_NAMES = {
   scalar: 'a scalar column',
   reference: 'a reference',
   composite: 'a composite reference',
+  tuple: 'a reference by "columns" or "to"',
   list: 'a list of rows',
+  single: 'the reverse of a reference',
+  through: 'a list through another',
   custom: 'a field with a resolver',
 };
 export const FILTER_WORDS = ['and', 'or', 'not', 'isNull'];
@@ -161,7 +168,12 @@ export const isListNode = (node: FieldDefinitionNode) => withoutNonNull(node.typ
 export const isRowList = (node: FieldDefinitionNode, context: FieldContext) =>
   isListNode(node) && !arrayTypeOf(node, context);
 
-/** Reads a table's columns, key and display field. Lists wait until every reference is known. */
+export const isSingleNode = (node: FieldDefinitionNode, context: FieldContext) =>
+  !isListNode(node) &&
+  context.tables.has(namedTypeOf(node.type)) &&
+  node.directives?.some(({ name }) => name.value === 'inverse') === true;
+
+/** Reads a table's columns, key and display field. What needs other tables' fields waits until those are known. */
 export function readColumnFields(table: Table, type: ObjectTypeDefinitionNode, context: FieldContext): void {
   const { problems } = context;
   for (const node of type.fields ?? []) {
@@ -169,7 +181,7 @@ export function readColumnFields(table: Table, type: ObjectTypeDefinitionNode, c
       problems.attempt(() => checkDirectives(node, 'custom', context));
       continue;
     }
-    if (isRowList(node, context)) continue;
+    if (isRowList(node, context) || isSingleNode(node, context) || isTupleNode(node)) continue;
     const field = addField(table, node, context, () => readColumnField(table, node, context));
     if (field?.kind !== 'scalar' && field?.kind !== 'reference') continue;
     if (directiveOn(node, 'key')) table.key.push(field);
@@ -188,7 +200,8 @@ export function readColumnFields(table: Table, type: ObjectTypeDefinitionNode, c
 
   const id = table.fields.find((field) => field.name === 'id');
   if (table.key.length === 0 && (id?.kind === 'scalar' || id?.kind === 'reference')) table.key.push(id);
-  if (table.key.length === 0 && table.brokenFields.names.length === 0) {
+  const marksTuple = type.fields?.some((node) => isTupleNode(node) && directiveOn(node, 'key'));
+  if (table.key.length === 0 && table.brokenFields.names.length === 0 && !marksTuple) {
     problems.error(
       `"${table.name}" has no key. Give it an "id" field, or mark its key fields with "@key".`,
       table.place,

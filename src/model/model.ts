@@ -31,7 +31,7 @@ export interface Stamp {
   readonly place: Place;
 }
 
-interface StoredField extends FieldBase {
+interface OnColumn extends FieldBase {
   readonly column: Column;
   /** Marked `!` in the source. */
   readonly required: boolean;
@@ -41,11 +41,13 @@ interface StoredField extends FieldBase {
   readonly dimension: boolean;
 }
 
-export interface ScalarField extends StoredField {
+export interface ScalarField extends OnColumn {
   readonly kind: 'scalar';
+  /** Set where it only stands for a column of that reference. It is then not among the table's fields. */
+  readonly memberOf?: TupleField;
 }
 
-export interface ReferenceField extends StoredField {
+export interface ReferenceField extends OnColumn {
   readonly kind: 'reference';
   readonly target: Table;
   /** A stored value that stands for no reference. */
@@ -53,7 +55,7 @@ export interface ReferenceField extends StoredField {
 }
 
 /** A reference to a row of one of several types. */
-export interface CompositeField extends StoredField {
+export interface CompositeField extends OnColumn {
   readonly kind: 'composite';
   readonly union: string;
   readonly targets: readonly Table[];
@@ -63,16 +65,54 @@ export interface CompositeField extends StoredField {
   readonly empty?: string;
 }
 
+/** A reference by several columns, or to a unique key. Other fields may hold its columns too. */
+export interface TupleField extends FieldBase {
+  readonly kind: 'tuple';
+  readonly target: Table;
+  /** One for each column. They are shown only together. */
+  readonly members: ScalarField[];
+  /** The members that it shares least. A rule that names it covers these, and null empties them. */
+  readonly own: ScalarField[];
+  /** The target's field for each member. Unless `isToGiven`, a foreign key may still change them at start. */
+  to: readonly KeyField[];
+  readonly isToGiven: boolean;
+  readonly required: boolean;
+  readonly dimension: boolean;
+}
+
+interface RowsField extends FieldBase {
+  /** False where the team has a field of that name. */
+  readonly hasConnection: boolean;
+}
+
 /** The rows that refer to this one. */
-export interface ListField extends FieldBase {
+export interface ListField extends RowsField {
   readonly kind: 'list';
-  readonly inverse: PointerField;
+  readonly inverse: ReferringField;
+}
+
+/** The one row that refers to this one. */
+export interface SingleField extends FieldBase {
+  readonly kind: 'single';
+  readonly inverse: ReferringField;
+}
+
+/** The rows that the rows of a list refer to. */
+export interface ThroughField extends RowsField {
+  readonly kind: 'through';
+  readonly list: ListField;
+  readonly ref: ReferringField;
+  readonly target: Table;
 }
 
 export type PointerField = ReferenceField | CompositeField;
 export type ColumnField = ScalarField | PointerField;
 export type KeyField = ScalarField | ReferenceField;
-export type Field = ColumnField | ListField;
+export type ReferringField = PointerField | TupleField;
+export type StoredField = ColumnField | TupleField;
+export type ReverseField = ListField | SingleField;
+export type ManyField = ListField | ThroughField;
+export type Field = StoredField | ReverseField | ThroughField;
 
 /** A rule that the database enforces on a table, under the name that its errors give. */
 export interface Constraint {
@@ -125,7 +165,18 @@ export interface Model {
   readonly document: DocumentNode;
 }
 
-export const isColumnField = (field: Field): field is ColumnField => field.kind !== 'list';
+export const isColumnField = (field: Field): field is ColumnField => 'column' in field;
+
+export const isStoredField = (field: Field): field is StoredField => isColumnField(field) || field.kind === 'tuple';
+
+export const isReferringField = (field: Field): field is ReferringField =>
+  isStoredField(field) && field.kind !== 'scalar';
+
+export const isManyField = (field: Field): field is ManyField => field.kind === 'list' || field.kind === 'through';
+
+/** The type of the rows that a field gives. */
+export const rowsOf = (field: Exclude<Field, ScalarField | CompositeField>): Table =>
+  'inverse' in field ? field.inverse.table : field.target;
 
 export const isPointerField = (field: Field): field is PointerField =>
   field.kind === 'reference' || field.kind === 'composite';
@@ -137,22 +188,52 @@ export const isKeyField = (field: Field): boolean => (field.table.key as Field[]
 
 /** What a field rule can hide. A reverse list is not a cell: it follows the rules of its own rows. */
 export const cellsOf = (table: Table): Field[] =>
-  table.fields.filter((field) => isColumnField(field) || isPartList(field));
+  table.fields.filter((field) => isStoredField(field) || isPartList(field));
 
-export const columnsOf = (field: ColumnField): Column[] =>
-  field.kind === 'composite' ? [field.column, field.typeColumn] : [field.column];
+export function columnsOf(field: StoredField): Column[] {
+  if (field.kind === 'tuple') return field.members.map(({ column }) => column);
+  return field.kind === 'composite' ? [field.column, field.typeColumn] : [field.column];
+}
+
+/** The columns that make the field's cell. */
+export const ownColumnsOf = (field: StoredField): Column[] =>
+  field.kind === 'tuple' ? field.own.map(({ column }) => column) : columnsOf(field);
+
+/** Those that are NULL where it has no value. */
+export const valueColumnsOf = (field: StoredField): Column[] =>
+  field.kind === 'tuple' ? ownColumnsOf(field) : [field.column];
+
+const isAmong = (columns: readonly Column[]) => (column: Column) =>
+  columns.some(({ name }) => name.toLowerCase() === column.name.toLowerCase());
+
+/** The fields whose cells hold one of the columns. */
+export const fieldsOver = (table: Table, columns: readonly Column[]): StoredField[] =>
+  table.fields.filter(isStoredField).filter((field) => ownColumnsOf(field).some(isAmong(columns)));
+
+/** The field that serves a column by itself, if there is one. */
+export const holderOf = (table: Table, column: Column): ColumnField | undefined =>
+  fieldsOver(table, [column]).find(isColumnField);
+
+/** The members that are set through the reference. Each of the others has a field of its own. */
+export const settableMembers = ({ table, members }: TupleField): ScalarField[] =>
+  members.filter(({ column }) => !holderOf(table, column));
 
 /** Fields that share a column are one cell: hiding one and showing the other would hide nothing. */
 export function withSameColumn(field: Field): Field[] {
-  if (!isColumnField(field)) return [field];
-  const names = columnsOf(field).map((column) => column.name.toLowerCase());
-  return field.table.fields.filter(
-    (other) => isColumnField(other) && columnsOf(other).some((column) => names.includes(column.name.toLowerCase())),
-  );
+  if (!isStoredField(field)) return [field];
+  const columns = ownColumnsOf(field);
+  // A list that opens one column must not open others that no field guards.
+  const opensNoMore = (other: StoredField) =>
+    other.kind !== 'tuple' ||
+    ownColumnsOf(other).every((each) => isAmong(columns)(each) || holderOf(field.table, each));
+  return fieldsOver(field.table, columns).filter(opensNoMore);
 }
 
-export const targetsOf = (field: PointerField): readonly Table[] =>
+export const targetsOf = (field: ReferringField): readonly Table[] =>
   field.kind === 'composite' ? field.targets : [field.target];
+
+/** Whether the referring row holds its target's key, which is all that a placeholder shows. */
+export const hasPlaceholders = ({ target, to }: TupleField): boolean => target.key.every((key) => to.includes(key));
 
 /** The key of a table that references point to, which the model guarantees is a single field. */
 export function soleKey(table: Table): KeyField {
@@ -169,16 +250,21 @@ export const listOfPart = (part: Table): ListField | undefined =>
 export function isUpdatable(field: Field): boolean {
   if (field.table.isView) return false;
   if (field.kind === 'list') return isPartList(field) && !field.inverse.table.isView;
+  if (field.kind === 'tuple') return settableMembers(field).length > 0;
+  if (!isColumnField(field)) return false;
   return !field.generated && !field.stamp && !isKeyField(field) && field !== field.table.owner;
 }
 
 export const qualifiedName = (field: Field) => `${field.table.name}.${field.name}`;
 
+export const tuplesOf = (table: Table): TupleField[] => table.fields.filter((field) => field.kind === 'tuple');
+
 /** Each column once, by name, though several fields may share it. A reference's view of it wins. */
 export function storedColumns(...tables: Table[]): Map<string, Column> {
   const fields = tables.flatMap((table) => table.fields.filter(isColumnField));
   const inOrder = [...fields, ...fields.filter((field) => field.kind !== 'scalar')];
-  return new Map(inOrder.flatMap(columnsOf).map((column) => [column.name, column]));
+  const members = tables.flatMap(tuplesOf).flatMap(settableMembers);
+  return new Map([...inOrder, ...members].flatMap(columnsOf).map((column) => [column.name, column]));
 }
 
 export const keyColumns = (table: Table): Column[] => table.key.map((field) => field.column);
@@ -191,6 +277,10 @@ export const uniqueKeysOf = (table: Table): (readonly string[])[] => [
   keyColumns(table).map(({ name }) => name),
   ...table.constraints.filter(({ isUniqueKey }) => isUniqueKey).map(({ columns }) => columns),
 ];
+
+/** Whether these columns name at most one row. */
+export const areUnique = (table: Table, columns: readonly Column[]): boolean =>
+  uniqueKeysOf(table).some((key) => key.every((name) => columns.some((column) => column.name === name)));
 
 /** Whether the database itself keeps the key unique. */
 export const hasUniqueKey = (table: Table): boolean =>

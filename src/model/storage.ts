@@ -6,14 +6,17 @@ import {
   type Constraint,
   columnsOf,
   isColumnField,
+  type KeyField,
   type Model,
   type PointerField,
   qualifiedName,
+  settableMembers,
   storedColumns,
   type Table,
   targetsOf,
 } from './model.js';
-import { keyTypeOf } from './relations.js';
+import { checkSingle, keyTypeOf } from './relations.js';
+import { checkTuple } from './tuples.js';
 import { coerce, expectation, isOrdered, type StoredType } from './values.js';
 
 export interface StoredColumn {
@@ -126,6 +129,19 @@ export function attachStorage(model: Model, catalog: Catalog, problems: Problems
       if (table.key.length > 1) problems.error('A predefined row needs a type with a single key field.', row.place);
       else if (key && coerce(row.key, key) === undefined)
         problems.error(`The key "${row.key}" must be ${expectation(key)}.`, row.place);
+    }
+  }
+  const isFound = (table: Table) => table.storedSchema !== undefined && table.key.length > 0;
+  for (const { table, stored } of found) {
+    for (const field of table.fields) {
+      if (field.kind === 'single' && isFound(field.inverse.table)) problems.attempt(() => checkSingle(field));
+      if (field.kind !== 'tuple' || !isFound(field.target)) continue;
+      for (const member of field.members.length === field.to.length ? settableMembers(field) : []) {
+        const { type } = (field.to[field.members.indexOf(member)] as KeyField).column;
+        member.column.type = { ...type, epoch: undefined };
+        attachColumn(member.column, table, stored, catalog, problems);
+      }
+      problems.attempt(() => checkTuple(field));
     }
   }
 }

@@ -95,17 +95,19 @@ export class Policy {
     return both(granted, () => allOf(binding, throughout));
   }
 
-  /** Whether a write may point at a row. */
-  referable(table: Table): Condition {
+  /** Whether a write may point at a row, which it names `by` these fields. Success shows their values. */
+  referable(table: Table, by: readonly Field[] = table.key): Condition {
     if (this.holder.audience === 'privileged') return true;
     const { mandatory, audience } = this.holder;
     const wanted: Wanted = { table, right: 'reference' };
     const granting = this.granting(wanted);
+    const cells = [undefined, ...by.filter((field) => !isKeyField(field))];
     // A wall that was built for reading must not be got round by a right that it says nothing of.
     const walls = mandatory
       .filter((role) => bindingRules(role, audience, wanted).length === 0)
-      .map((role) => this.readRules(role, table).flat());
-    const opened = either(this.visible(table), () => granting.length > 0 && this.combine(granting, walls));
+      .map((role) => cells.flatMap((field) => this.readRules(role, table, field).flat()));
+    const isSeen = allOf(cells, (field) => (field ? this.readable(field) : this.visible(table)));
+    const opened = either(isSeen, () => granting.length > 0 && this.combine(granting, walls));
     return both(opened, () => this.combine([[]], this.binding(wanted)));
   }
 

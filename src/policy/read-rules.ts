@@ -1,10 +1,16 @@
 import type { Role, Rule } from '../language/roles.js';
-import { type Field, isKeyField, listOfPart, type Table } from '../model/model.js';
+import { columnsOf, type Field, fieldsOver, isKeyField, listOfPart, type Table } from '../model/model.js';
 import { type Audience, countsFor, rulesOf } from './holder.js';
 
 /** The cells that make a row visible. `undefined` stands for the other fields, where an owner doesn't list its part. */
 const rowCells = (table: Table): (Field | undefined)[] =>
   table.owner ? [...table.owner.target.key, listOfPart(table), ...table.key] : table.key;
+
+/** A reference by columns shows each of them, and so what other fields hold there. */
+function cellsShownBy(field: Field): Field[] {
+  const whole = (field.kind === 'scalar' && field.memberOf) || field;
+  return whole.kind === 'tuple' ? fieldsOver(whole.table, columnsOf(whole)) : [whole];
+}
 
 /** The rules that cover a cell, or undefined where it needs none beyond those of its row. */
 function covering(cell: Field | undefined, rules: readonly Rule[], audience: Audience): Rule[] | undefined {
@@ -29,7 +35,7 @@ function covering(cell: Field | undefined, rules: readonly Rule[], audience: Aud
  */
 export function readRules(role: Role, audience: Audience, table: Table, field?: Field): Rule[][] {
   const rules = rulesOf(role, table, 'read');
-  return [...rowCells(table), ...(field ? [field] : [])]
+  return [...rowCells(table), ...(field ? cellsShownBy(field) : [])]
     .map((cell) => covering(cell, rules, audience))
     .filter((group) => group !== undefined);
 }

@@ -75,7 +75,7 @@ export async function checkReferences(
     const held = reachedFrom(own.map(endOf), links);
     if ([...reachedFrom([keyOf(field)], links)].some((column) => held.has(column))) continue;
     const key = soleKey(target).column.name;
-    const message = `"${qualifiedName(field)}" refers to "${target.sqlName}.${key}", but the foreign key on "${field.column.name}" names "${claim.target}.${claim.targetColumn}". Refer to a type whose key is that column.`;
+    const message = `"${qualifiedName(field)}" refers to "${target.sqlName}.${key}", but the foreign key on "${field.column.name}" names "${claim.target}.${claim.targetColumn}". Refer to a type whose key is that column, or name it with "@ref(to:)".`;
     if (!catalog.find(target)?.isView) problems.error(message, field.place);
     // Only its name hints at where a view's column comes from.
     else if (key !== claim.targetColumn && storedColumns(target).has(claim.targetColumn))

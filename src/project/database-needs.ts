@@ -12,8 +12,10 @@ import {
   keyColumns,
   type Model,
   partsOf,
+  settableMembers,
   storedColumns,
   type Table,
+  tuplesOf,
 } from '../model/model.js';
 import type { Place } from '../source/place.js';
 
@@ -42,7 +44,8 @@ function columnsFor(privilege: Privilege, table: Table): Column[] {
     if (privilege === 'INSERT') return !field.generated;
     return privilege === 'UPDATE' && (isUpdatable(field) || field.stamp?.on.includes('update'));
   });
-  return written.flatMap(columnsOf);
+  const members = privilege === 'INSERT' || privilege === 'UPDATE' ? tuplesOf(table).flatMap(settableMembers) : [];
+  return [...written, ...members].flatMap(columnsOf);
 }
 
 export function needsOf(model: Model, rules: AccessRules): Needs {

@@ -20,6 +20,7 @@ import { checkRunnable } from './check-runnable.js';
 import { checkSettings } from './check-settings.js';
 import { limitsOf, reportDatabaseError } from './connect.js';
 import { readSources } from './files.js';
+import { followForeignKeys } from './foreign-key-targets.js';
 import { lockedTablesOf } from './locked-tables.js';
 import type { Settings } from './settings.js';
 
@@ -53,7 +54,8 @@ export async function loadProject(
     (await database?.dialect
       .readCatalog(unrestrictedKysely(database), model.tables)
       .catch((error) => reportDatabaseError(error, problems)));
-  if (model && catalog) {
+  if (model && catalog && database) {
+    await followForeignKeys(model, catalog, database, problems).catch((error) => reportDatabaseError(error, problems));
     attachStorage(model, catalog, problems);
     checkDefaultSchema(settings, model, problems);
   }

@@ -3,7 +3,7 @@ import { listedName } from '../guard/writing/refusals.js';
 import { RIGHTS, type Right } from '../language/rights.js';
 import { everyRole, type Role, type Rule, withBases } from '../language/roles.js';
 import { functionNames, keywordNames, OLD_ROW_NAMES } from '../language/text/keywords.js';
-import { type Field, type Table, targetsOf } from '../model/model.js';
+import { type Field, isColumnField, isManyField, rowsOf, type Table, targetsOf } from '../model/model.js';
 import { isSameCondition } from '../policy/condition.js';
 import { Policy } from '../policy/policy.js';
 import type { Project } from '../project/load-project.js';
@@ -11,8 +11,10 @@ import { describePlace } from '../source/place.js';
 import { roleNamed } from '../tools/lookup.js';
 
 function fieldOutline(field: Field) {
-  const { name, kind } = field;
-  if (kind === 'list') return { name, kind, target: field.inverse.table.name };
+  const { name } = field;
+  if (!isColumnField(field))
+    return { name, kind: isManyField(field) ? ('list' as const) : ('reference' as const), target: rowsOf(field).name };
+  const { kind } = field;
   const { type } = field.column;
   const [target, another] = kind === 'scalar' ? [] : targetsOf(field);
   return {

@@ -1,6 +1,6 @@
 import type { Tuple } from '../database/dialect.js';
 import type { AccessRules, Role } from '../language/roles.js';
-import { type Field, isPartList, type Model, type Table } from '../model/model.js';
+import { type Field, isPartList, isStoredField, type Model, rowsOf, type Table } from '../model/model.js';
 import { coerce, expectation, isOdd } from '../model/values.js';
 import { didYouMean, quoted } from '../source/names.js';
 import { UsageError } from './sandbox.js';
@@ -21,8 +21,8 @@ export function fieldNamed({ name: type, fieldNames }: Table, name: string): Fie
 export function listedField(table: Table, path: string): Field {
   const [first = '', ...rest] = path.split('.');
   const field = fieldNamed(table, first);
-  if (field.kind === 'list' && !isPartList(field))
-    throw new UsageError(`"${field.name}" follows the rules of "${field.inverse.table.name}".`);
+  if (!isStoredField(field) && !isPartList(field))
+    throw new UsageError(`"${field.name}" follows the rules of "${rowsOf(field).name}".`);
   if (rest.length === 0) return field;
   if (field.kind !== 'list') throw new UsageError(`"${field.name}" is not a part, so no field can follow it.`);
   return fieldNamed(field.inverse.table, rest.join('.'));

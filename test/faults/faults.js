@@ -114,7 +114,7 @@ const WRITE_RULES = [
   {
     name: 'composite references are unchecked on write',
     file: 'src/guard/writing/references.ts',
-    text: 'table.fields.filter(isPointerField)',
+    text: 'table.fields.filter(isReferringField)',
     replacement: "table.fields.filter(({ kind }) => kind === 'reference')",
     law: VERDICTS,
   },

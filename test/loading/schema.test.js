@@ -73,5 +73,14 @@ test('only keys and lists are served as non-null', async () => {
   const user = (await ownGateway(sqlite, { roles })).as(1, []);
   const { __type } = await user.data('{ __type(name: "Sale") { fields { name type { kind } } } }');
   const sure = __type.fields.filter((field) => field.type.kind === 'NON_NULL').map((field) => field.name);
-  expect(sure).toEqual(['id', 'lines', 'linesAggregate', '_notFound', '_display', '_hidden', '_can']);
+  expect(sure).toEqual([
+    'id',
+    'lines',
+    'linesAggregate',
+    'linesConnection',
+    '_notFound',
+    '_display',
+    '_hidden',
+    '_can',
+  ]);
 });

@@ -1,6 +1,7 @@
 import { tagged } from '../../database/json.js';
 import { badInput, limitExceeded } from '../../errors.js';
-import { type Cell, type Filter, junction } from '../../guard/reading/filter.js';
+import { type Filter, junction } from '../../guard/reading/filter.js';
+import type { Cell } from '../../guard/reading/link.js';
 import type { ScalarField } from '../../model/model.js';
 import { coerce, elementTypeOf, expectation, hasLabel, typeOf, type Value } from '../../model/values.js';
 import { valueFor } from './values.js';

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { Tuple } from '../../database/dialect.js';
 import { badInput } from '../../errors.js';
-import { describeOrder, type OrderTerm } from '../../guard/reading/order.js';
+import { describeOrder, type OrderTerm, sortType } from '../../guard/reading/order.js';
 import type { Table } from '../../model/model.js';
 import { coerce, isOdd } from '../../model/values.js';
 import { parseToken, tokenOf } from './tokens.js';
@@ -26,12 +26,11 @@ export class Cursors {
 
   decode(name: string, cursor: string): Tuple {
     const [fingerprint, ...inputs] = parseToken(cursor);
-    const values = this.order.map(({ cell }, index) => {
+    const values = this.order.map((term, index) => {
       const input = inputs[index];
-      const { type } = cell.field.column;
       // A row whose value its type can't hold still has its place in the order.
       if (input === null || (isOdd(input) && input.isWellFormed())) return input;
-      return coerce(input, type);
+      return coerce(input, sortType(term));
     });
     if (fingerprint !== this.fingerprint || inputs.length !== values.length || values.includes(undefined)) {
       throw badInput(`"${name}" is not a cursor of this list with this "orderBy".`);

@@ -1,16 +1,26 @@
 import { type FieldNode, Kind, type ValueNode } from 'graphql';
 import { badInput, limitExceeded } from '../../errors.js';
 import {
-  type Cell,
   complement,
   EVERY_ROW,
   type Filter,
   junction,
   type Operator,
+  someOf,
   through,
 } from '../../guard/reading/filter.js';
+import { type Cell, forwardLink, linkOf } from '../../guard/reading/link.js';
 import type { Limits } from '../../limits.js';
-import type { CompositeField, Field, KeyField, ListField, ScalarField, Table } from '../../model/model.js';
+import {
+  type CompositeField,
+  type Field,
+  isManyField,
+  type KeyField,
+  type ManyField,
+  rowsOf,
+  type ScalarField,
+  type Table,
+} from '../../model/model.js';
 import { hasLabel, plainTypeOf, type Value } from '../../model/values.js';
 import { arrayTest, jsonCell, jsonTest } from './container-filters.js';
 import { type Arguments, requireOrder, valueFor } from './values.js';
@@ -92,15 +102,12 @@ class FilterReader {
   }
 
   private field(field: Field, input: unknown, at: Position): Filter {
-    if (field.kind === 'reference')
-      return through(
-        { kind: 'reference', cell: { field }, target: field.target },
-        this.row(field.target, input, at, false),
-      );
+    if (field.kind === 'reference' || field.kind === 'tuple' || field.kind === 'single')
+      return through(linkOf(field), this.row(rowsOf(field), input, at, false));
     if (field.kind === 'scalar' && field.column.type.domain === 'json' && !field.column.type.custom)
       return this.json(field, input as Arguments, at);
     return this.each(input, at, false, (name, value) => {
-      if (field.kind === 'list') return this.quantified(field, name, value, at);
+      if (isManyField(field)) return this.quantified(field, name, value, at);
       if (name === 'isNull') return this.isNull({ field }, value, at);
       if (field.kind === 'scalar' && field.column.type.element) return arrayTest(field, name, value, at);
       return field.kind === 'composite' ? this.member(field, name, value, at) : this.test(field, name, value, at);
@@ -146,18 +153,13 @@ class FilterReader {
     const cell = { field, as: target };
     return combine('and', at, [
       this.isNull(cell, false, at),
-      through({ kind: 'reference', cell, target }, this.row(target, input, into(at, name), true)),
+      through(forwardLink(field, target), this.row(target, input, into(at, name), true)),
     ]);
   }
 
-  private quantified(list: ListField, word: string, input: unknown, at: Position): Filter {
-    const filter = this.row(list.inverse.table, input, { ...into(at, word), negated: false }, word !== 'every');
-    return {
-      kind: 'related',
-      link: { kind: 'list', list },
-      filter: word === 'every' ? complement(filter) : filter,
-      negated: (word !== 'some') !== at.negated,
-    };
+  private quantified(list: ManyField, word: string, input: unknown, at: Position): Filter {
+    const filter = this.row(rowsOf(list), input, { ...into(at, word), negated: false }, word !== 'every');
+    return someOf(list, word === 'every' ? complement(filter) : filter, (word !== 'some') !== at.negated);
   }
 }
 

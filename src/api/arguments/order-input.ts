@@ -1,7 +1,9 @@
 import { badInput, limitExceeded } from '../../errors.js';
+import { linkOf } from '../../guard/reading/link.js';
 import { type OrderTerm, orderThrough, withTieBreak } from '../../guard/reading/order.js';
 import type { Limits } from '../../limits.js';
-import type { KeyField, Table } from '../../model/model.js';
+import { isColumnField, isManyField, rowsOf, type Table } from '../../model/model.js';
+import { aggregateName } from '../schema/names.js';
 import { type Arguments, requireOrder } from './values.js';
 
 const ORDER_TERMS = 16;
@@ -14,13 +16,12 @@ function termFrom(table: Table, input: unknown, depth: number, limits: Limits): 
   if (!entry || entry[1] === null || another)
     throw badInput('Each element of "orderBy" names one field: [{ total: DESC }, { id: ASC }].');
   const [name, value] = entry;
-  const field = table.fieldNames.get(name) as KeyField;
-  requireOrder(field);
+  const field = table.fields.find((each) => (isManyField(each) ? aggregateName(each) : each.name) === name);
+  if (!field || field.kind === 'composite') throw new Error(`"${table.name}" has no order by "${name}".`);
+  if (isManyField(field)) return { links: [], count: field, descending: (value as Arguments).count === 'DESC' };
+  if (isColumnField(field)) requireOrder(field);
   if (field.kind === 'scalar') return { links: [], cell: { field }, descending: value === 'DESC' };
-  return orderThrough(
-    { kind: 'reference', cell: { field }, target: field.target },
-    termFrom(field.target, value, depth + 1, limits),
-  );
+  return orderThrough(linkOf(field), termFrom(rowsOf(field), value, depth + 1, limits));
 }
 
 /** The `orderBy` argument, made total by the key. */

@@ -1,82 +1,15 @@
-import type { GraphQLResolveInfo } from 'graphql';
-import { badInput } from '../../errors.js';
-import { auditDisclosure } from '../../guard/audit.js';
-import type { Cursor } from '../../guard/reading/order.js';
 import { NO_CELLS } from '../../guard/reading/projection.js';
-import type { RowsResult } from '../../guard/reading/rows.js';
-import type { Table } from '../../model/model.js';
-import { Cursors } from '../arguments/cursors.js';
-import { filterFrom } from '../arguments/filter-input.js';
-import { orderFrom } from '../arguments/order-input.js';
-import { type Arguments, pageSizeFrom } from '../arguments/values.js';
-import type { Operation } from '../operation.js';
-import { DEFAULT_PAGE_SIZE } from '../schema/read-types.js';
-import { Planner } from './plan.js';
-import { allInOrder } from './reader.js';
-import { named, type Selected, selectedOn, sourceOf } from './selection.js';
+import type { RowSet } from '../../guard/reading/row-set.js';
+import type { ConnectionPlan } from './connection-plan.js';
+import { allInOrder } from './in-order.js';
+import type { Reader } from './reader.js';
+import type { Row } from './row.js';
 
-function readSelection(info: GraphQLResolveInfo) {
-  const selection = selectedOn(sourceOf({}, info), info);
-
-  const [nodes, edges, pageInfo] = ['nodes', 'edges', 'pageInfo'].map((name) => named(selection, name));
-  const node = named(selectedOn(edges, info), 'node');
-  const copiesOf = (selected: Selected | undefined) => selected?.responseKeys.size ?? 0;
-  return {
-    rowNodes: [...(nodes?.nodes ?? []), ...(node?.nodes ?? [])],
-    copies: copiesOf(nodes) + copiesOf(edges) * Math.max(copiesOf(node), 1),
-    wantsPage: Boolean(nodes || edges || pageInfo),
-    wantsCount: named(selection, 'totalCount') !== undefined,
-    pageInfo: selectedOn(pageInfo, info).map(({ name }) => name),
-  };
-}
-
-/** A Relay connection, paged by the sort values of a row and never by an offset. */
-export async function readConnection(
-  table: Table,
-  args: Arguments,
-  { reader, limits, session }: Operation,
-  info: GraphQLResolveInfo,
+/** A connection as GraphQL reads it. By default, that of no rows. */
+export function connectionResult(
+  { page: { backward }, codec }: ConnectionPlan,
+  { rows = [] as Row[], hasMore = false, hasBehind = false, totalCount = 0 } = {},
 ) {
-  const isGiven = (name: string) => args[name] !== undefined && args[name] !== null;
-  if (isGiven('first') && isGiven('last')) throw badInput('Give "first" or "last", not both.');
-  const backward = isGiven('last');
-  const size = backward ? 'last' : 'first';
-  const first = pageSizeFrom(size, args[size], DEFAULT_PAGE_SIZE, limits);
-  const filter = filterFrom(table, sourceOf(args, info), limits);
-  const order = orderFrom(table, args.orderBy, limits);
-  const codec = new Cursors(table, order);
-  const cursors = ['after', 'before']
-    .filter(isGiven)
-    .map((name): Cursor => ({ values: codec.decode(name, String(args[name])), before: name === 'before' }));
-  const selection = readSelection(info);
-  const plan = new Planner(info, limits).rows(table, selection.rowNodes);
-
-  const reveal = ({ hasMore, forbiddenNext }: Omit<RowsResult, 'rows'>) => {
-    if (forbiddenNext) auditDisclosure(session, forbiddenNext);
-    return hasMore;
-  };
-  const readPage = async () => {
-    if (!selection.wantsPage) return { rows: [], hasMore: false };
-    return reader.list(
-      { filter, rows: plan, page: { order, first, offset: 0, cursors, backward, withPositions: true } },
-      undefined,
-      () => selection.copies,
-    );
-  };
-  const hasRowsBehind = async () => {
-    const start = cursors.find((cursor) => cursor.before === backward);
-    if (!start || !selection.pageInfo.includes(backward ? 'hasNextPage' : 'hasPreviousPage')) return false;
-    const behind = { ...start, before: !start.before, inclusive: true };
-    const page = { order, first: 0, offset: 0, atMost: 1, cursors: [behind], backward: !backward, withPositions: true };
-    return reveal(await reader.fetch({ table, filter, projection: NO_CELLS, page }));
-  };
-  const count = async () =>
-    selection.wantsCount ? (await reader.totals({ table, filter, measures: [] }))[0]?.count : 0;
-  const steps = [readPage(), hasRowsBehind(), count()] as const;
-  await allInOrder<unknown>(steps);
-  const [{ rows, ...beyond }, hasBehind, totalCount] = await Promise.all(steps);
-  const hasMore = selection.pageInfo.includes(backward ? 'hasPreviousPage' : 'hasNextPage') && reveal(beyond);
-
   const nodes = backward ? rows.toReversed() : rows;
   const edges = nodes.map((node) => ({ node, cursor: codec.encode(node._values?.position ?? []) }));
   const [hasPreviousPage, hasNextPage] = backward ? [hasMore, hasBehind] : [hasBehind, hasMore];
@@ -86,4 +19,44 @@ export async function readConnection(
     totalCount,
     pageInfo: { hasPreviousPage, hasNextPage, startCursor: edges.at(0)?.cursor, endCursor: edges.at(-1)?.cursor },
   };
+}
+
+/** Relay connections, paged by the sort values of a row and never by an offset: one for each owner, or the root's. */
+export async function readConnections(
+  reader: Reader,
+  plan: ConnectionPlan,
+  among?: RowSet['among'],
+  weightOf = (_owner: number) => 1,
+) {
+  const { filter, page } = plan;
+  const { table } = plan.rows;
+  const owners = among?.keys.length ?? 1;
+  // Nested pages count toward the limit on rows even where only their cursors show, since that limit also cuts them short.
+  const copies = Math.max(plan.rowCopies, among ? 1 : 0);
+  const readPages = async () =>
+    plan.wantsPage ? reader.list(plan, among, (owner) => weightOf(owner) * copies) : { rows: [], more: [] };
+  const readBehind = async () => {
+    const start = page.cursors?.find((cursor) => cursor.before === page.backward);
+    if (!start || !plan.wantsBehind) return undefined;
+    const cursors = [{ ...start, before: !start.before, inclusive: true }];
+    const behind = { ...page, first: 0, atMost: owners, cursors, backward: !page.backward };
+    return reader.ownersIn((await reader.fetch({ table, filter, among, projection: NO_CELLS, page: behind })).more);
+  };
+  const count = async () => (plan.wantsCount ? reader.totals({ table, filter, among, measures: [] }) : []);
+  const steps = [readPages(), readBehind(), count()] as const;
+  await allInOrder<unknown>(steps);
+  const [{ rows, more }, withBehind, totals] = await Promise.all(steps);
+  const withMore = reader.ownersIn(plan.wantsMore ? more : []);
+
+  const pages = Array.from({ length: owners }, (): Row[] => []);
+  for (const row of rows) pages[row._values?.owner ?? 0]?.push(row);
+  const counts = new Map(totals.map(({ owner, count }) => [owner, count]));
+  return pages.map((own, owner) =>
+    connectionResult(plan, {
+      rows: own,
+      hasMore: withMore.has(owner),
+      hasBehind: withBehind?.has(owner),
+      totalCount: counts.get(owner),
+    }),
+  );
 }

@@ -1,6 +1,7 @@
 import type { FieldNode } from 'graphql';
 import type { QueryInfo } from '../../executor/collect-fields.js';
 import type { Filter } from '../../guard/reading/filter.js';
+import { linkOf, nearCells, startsOf } from '../../guard/reading/link.js';
 import type { Projection } from '../../guard/reading/projection.js';
 import type { Page } from '../../guard/reading/rows.js';
 import type { Measure } from '../../guard/reading/totals.js';
@@ -12,20 +13,26 @@ import {
   type Field,
   isColumnField,
   isKeyField,
-  isPartList,
+  isPointerField,
+  isStoredField,
   isUpdatable,
-  type ListField,
+  type ManyField,
   type PointerField,
+  rowsOf,
   type ScalarField,
+  type SingleField,
   type Table,
+  type TupleField,
   targetsOf,
 } from '../../model/model.js';
 import { type FilterSource, filterFrom } from '../arguments/filter-input.js';
 import { orderFrom } from '../arguments/order-input.js';
 import { offsetFrom, pageSizeFrom, requireOrder } from '../arguments/values.js';
+import { aggregateName, servedNames } from '../schema/names.js';
 import { DEFAULT_PAGE_SIZE } from '../schema/read-types.js';
 import { NODE_ID } from '../schema/relay-types.js';
 import { rowTypeOf } from '../schema/row-types.js';
+import { type ConnectionPlan, planConnection } from './connection-plan.js';
 import { type FieldUse, named, type Selected, selectedOn, usesVariables } from './selection.js';
 
 export interface ListPlan {
@@ -42,8 +49,10 @@ export interface TotalsPlan {
 /** `copies` is how many times the relation appears in each row of the answer. */
 export type Relation = { readonly copies: number } & (
   | { readonly kind: 'pointer'; readonly field: PointerField; readonly targets: readonly RowPlan[] }
-  | ({ readonly kind: 'list'; readonly list: ListField } & ListPlan)
-  | ({ readonly kind: 'totals'; readonly list: ListField } & TotalsPlan)
+  | { readonly kind: 'tuple'; readonly field: TupleField; readonly target: RowPlan }
+  | ({ readonly kind: 'list'; readonly field: ManyField | SingleField } & ListPlan)
+  | ({ readonly kind: 'connection'; readonly field: ManyField } & ConnectionPlan)
+  | ({ readonly kind: 'totals'; readonly field: ManyField } & TotalsPlan)
 );
 
 /** What to read for a selection on a table type. It is made, and its arguments checked, before any statement runs. */
@@ -63,9 +72,6 @@ export interface RowPlan {
 
 const MEASURES: Measure['kind'][] = ['sum', 'avg', 'min', 'max'];
 const META_FIELDS = ['_notFound', '_display', '_hidden', '_can'];
-
-const listBehind = (table: Table, name: string) =>
-  servedFields(table).find((field): field is ListField => field.kind === 'list' && `${field.name}Aggregate` === name);
 
 /** Bounds the joins of one statement, each counted as ten columns, and what they add to its width. */
 const FOLLOWED_COLUMNS = 120;
@@ -134,15 +140,25 @@ export class Planner {
         meta.add(selected.name);
         continue;
       }
-      const field = servedFields(table).find(({ name }) => name === selected.name) ?? listBehind(table, selected.name);
+      const field = servedFields(table).find((each) => servedNames(each).includes(selected.name));
       isBare &&= field !== undefined && isKeyField(field);
       if (!field) {
         // A custom resolver may use any column of its row, and must know which are hidden.
-        for (const each of table.fields.filter(isColumnField)) for (const set of [cells, probes]) set.add(each);
+        for (const each of table.fields.filter(isStoredField)) {
+          probes.add(each);
+          for (const cell of each.kind === 'tuple' ? each.members : [each]) cells.add(cell);
+        }
         continue;
       }
-      if (isColumnField(field)) cells.add(field);
-      if (isColumnField(field) || isPartList(field)) demanded.add(field);
+      if (isColumnField(field)) {
+        cells.add(field);
+        demanded.add(field);
+      } else {
+        // A row brings its key along anyway.
+        const link = linkOf(field);
+        for (const each of startsOf(link)) if (!isKeyField(each)) cells.add(each);
+        for (const each of nearCells(link)) if (!isKeyField(each)) demanded.add(each);
+      }
       if (field.kind === 'scalar') continue;
       for (const node of selected.nodes) positions.set(node, relations.length);
       relations.push(this.relation(field, selected));
@@ -196,14 +212,22 @@ export class Planner {
     return { filter: filterFrom(table, source, this.limits), measures };
   }
 
-  private relation(field: PointerField | ListField, selected: Selected): Relation {
+  connection(table: Table, source: FieldUse): ConnectionPlan {
+    return planConnection(table, source, this.info, this.limits, (nodes) => this.rows(table, nodes));
+  }
+
+  private relation(field: Exclude<Field, ScalarField>, selected: Selected): Relation {
     const { name, nodes, responseKeys } = selected;
     const copies = responseKeys.size;
-    if (field.kind !== 'list')
+    if (isPointerField(field))
       return { kind: 'pointer', copies, field, targets: targetsOf(field).map((target) => this.rows(target, nodes)) };
-    const child = field.inverse.table;
-    return name === field.name
-      ? { kind: 'list', copies, list: field, ...this.list(child, selected) }
-      : { kind: 'totals', copies, list: field, ...this.totals(child, selected) };
+    const table = rowsOf(field);
+    if (field.kind === 'tuple') return { kind: 'tuple', copies, field, target: this.rows(table, nodes) };
+    if (field.kind === 'single')
+      return { kind: 'list', copies, field, ...this.list(table, { ...selected, args: { first: 1 } }) };
+    if (name === field.name) return { kind: 'list', copies, field, ...this.list(table, selected) };
+    return name === aggregateName(field)
+      ? { kind: 'totals', copies, field, ...this.totals(table, selected) }
+      : { kind: 'connection', copies, field, ...this.connection(table, selected) };
   }
 }

@@ -6,9 +6,9 @@ import type { KeyField, Table } from '../../model/model.js';
 import { type Arguments, keyFrom, offsetFrom, pageSizeFrom, requireOrder } from '../arguments/values.js';
 import { type GeneratedResolver, type Operation, operationOf } from '../operation.js';
 import { served } from '../present-cell.js';
-import { rootNames } from '../schema/names.js';
+import { rootNames, servedNames } from '../schema/names.js';
 import { DEFAULT_PAGE_SIZE } from '../schema/read-types.js';
-import { readConnection } from './connection.js';
+import { readConnections } from './connection.js';
 import { Planner } from './plan.js';
 import type { Row } from './row.js';
 import { sourceOf } from './selection.js';
@@ -21,6 +21,9 @@ const readOne: RootRead = (table, args, { reader, limits }, info) =>
 
 const readMany: RootRead = async (table, args, { reader, limits }, info) =>
   (await reader.list(new Planner(info, limits).list(table, sourceOf(args, info)))).rows;
+
+const readConnection: RootRead = async (table, args, { reader, limits }, info) =>
+  (await readConnections(reader, new Planner(info, limits).connection(table, sourceOf(args, info))))[0];
 
 const readAggregate: RootRead = async (table, args, { reader, limits }, info) => {
   const plan = new Planner(info, limits).totals(table, sourceOf(args, info));
@@ -76,8 +79,6 @@ const resolveRelation: GeneratedResolver = (parent, _args, _context, { fieldNode
 ignoringArguments.add(resolveRelation);
 
 export function relationResolvers(table: Table): Record<string, GeneratedResolver> {
-  const names = table.fields.flatMap(({ kind, name }) =>
-    kind === 'scalar' ? [] : kind === 'list' ? [name, `${name}Aggregate`] : [name],
-  );
+  const names = table.fields.filter(({ kind }) => kind !== 'scalar').flatMap(servedNames);
   return Object.fromEntries(names.map((name) => [name, resolveRelation]));
 }

@@ -1,15 +1,20 @@
 import type { Tuple } from '../../database/dialect.js';
 import { limitExceeded, noRight } from '../../errors.js';
+import { auditDisclosure } from '../../guard/audit.js';
 import type { Pointer } from '../../guard/reading/cells.js';
 import { EVERY_ROW } from '../../guard/reading/filter.js';
+import { linkOf, startsOf } from '../../guard/reading/link.js';
 import type { Mode, RowSet } from '../../guard/reading/row-set.js';
-import type { RowsQuery, RowsResult } from '../../guard/reading/rows.js';
+import type { More, RowsQuery, RowsResult } from '../../guard/reading/rows.js';
 import { auditSkippedRows } from '../../guard/reading/skipped-rows.js';
 import { readRows } from '../../guard/reading/split-order.js';
 import { type Totals, type TotalsQuery, totalsRequest } from '../../guard/reading/totals.js';
 import type { Session } from '../../guard/session.js';
-import type { Table } from '../../model/model.js';
+import { keyText } from '../../guard/writing/values.js';
+import { hasPlaceholders, isManyField, rowsOf, type Table } from '../../model/model.js';
 import { type Audience, grants } from '../../policy/holder.js';
+import { connectionResult, readConnections } from './connection.js';
+import { allInOrder } from './in-order.js';
 import type { ListPlan, Relation, RowPlan } from './plan.js';
 import { Row } from './row.js';
 import { totalsResult } from './totals-result.js';
@@ -17,20 +22,16 @@ import { totalsResult } from './totals-result.js';
 /** A wide row counts once for each so many fields, so that aliases can't multiply an answer past the limit. */
 const FIELDS_PER_ROW = 25;
 
-/** Waits for all, so that no statement outlives its request, and fails with the first error in the query's order. */
-export async function allInOrder<T>(promises: readonly Promise<T>[]): Promise<T[]> {
-  if (promises.length === 1) return [await (promises[0] as Promise<T>)];
-  const outcomes = await Promise.allSettled(promises);
-  return outcomes.map((outcome) => {
-    if (outcome.status === 'rejected') throw outcome.reason;
-    return outcome.value;
-  });
-}
-
 /** A row to read by its key, and how many times it appears in the answer. */
 export interface Wanted {
   readonly key: Tuple;
   weight: number;
+}
+
+function withoutRows(relation: Relation): unknown {
+  if (relation.kind === 'totals') return totalsResult(relation.measures, undefined);
+  if (relation.kind === 'connection') return connectionResult(relation);
+  return isManyField(relation.field) ? [] : null;
 }
 
 /** Reads what plans ask for: one statement for each relation, however many rows there are. */
@@ -72,6 +73,13 @@ export class Reader {
     return this.session.run(totalsRequest({ ...query, mode: this.mode }), this.audience);
   }
 
+  /** The owners to tell that they have more rows. Where a forbidden row is what shows it, that is a disclosure. */
+  ownersIn(more: readonly More[]): Set<number> {
+    const denial = more.find((each) => each.denial)?.denial;
+    if (denial) auditDisclosure(this.session, denial);
+    return new Set(more.map(({ owner }) => owner));
+  }
+
   /** Null where the row is missing or hidden. */
   async one(plan: RowPlan, key: Tuple): Promise<Row | null> {
     const {
@@ -105,7 +113,8 @@ export class Reader {
     among?: RowSet['among'],
     weightOf = (_owner: number) => 1,
   ): Promise<Omit<RowsResult, 'rows'> & { rows: Row[] }> {
-    const atMost = Math.max(this.rowsLeft, 0) + 1;
+    // Each owner's row beyond its page is fetched too, and is not charged.
+    const atMost = Math.max(this.rowsLeft, 0) + 1 + ((page.withPositions && among?.keys.length) || 0);
     const { rows, ...beyond } = await this.fetch({
       table: plan.table,
       filter,
@@ -134,21 +143,69 @@ export class Reader {
       await allInOrder(relation.targets.map((target) => this.follow(plan, rows, relation, target, position)));
       return;
     }
-    const owners = rows.filter((row) => !row._notFound);
-    const among = { keys: owners.map((row) => row._key), list: relation.list };
-    for (const row of rows)
-      row._related[position] = relation.kind === 'list' ? [] : totalsResult(relation.measures, undefined);
+    const starts = startsOf(linkOf(relation.field));
+    const owners = rows.flatMap((row) => {
+      const key = row._valuesOf(starts);
+      return key ? [{ row, key }] : [];
+    });
+    for (const row of rows) row._related[position] = withoutRows(relation);
     if (owners.length === 0) return;
-    const ownerAt = (index: number) => owners[index] as Row;
+    const among = { keys: owners.map(({ key }) => key), via: relation.field };
+    const weightOf = (owner: number) => (owners[owner]?.row._weight ?? 0) * relation.copies;
+    const results = await this.related(relation, among, weightOf);
+    for (const [owner, { row }] of owners.entries()) row._related[position] = results[owner] ?? row._related[position];
+  }
+
+  /** What a relation gives for each of the keys. An owner with no rows may be left out. */
+  private async related(
+    relation: Exclude<Relation, { kind: 'pointer' }>,
+    among: NonNullable<RowSet['among']>,
+    weightOf: (owner: number) => number,
+  ): Promise<unknown[]> {
+    if (relation.kind === 'tuple') return this.referencedBy(relation, among.keys, weightOf);
     if (relation.kind === 'list') {
-      const { rows: listed } = await this.list(relation, among, (owner) => ownerAt(owner)._weight * relation.copies);
-      for (const row of listed) (ownerAt(row._values?.owner ?? 0)._related[position] as Row[]).push(row);
-    } else {
-      const { list, filter, measures } = relation;
-      this.charge(owners.reduce((sum, row) => sum + row._weight, 0) * relation.copies);
-      for (const totals of await this.totals({ table: list.inverse.table, filter, measures, among }))
-        ownerAt(totals.owner)._related[position] = totalsResult(measures, totals);
+      const lists = among.keys.map((): Row[] => []);
+      for (const row of (await this.list(relation, among, weightOf)).rows) lists[row._values?.owner ?? 0]?.push(row);
+      return relation.field.kind === 'single' ? lists.map(([only]) => only) : lists;
     }
+    this.charge(among.keys.reduce((sum, _, owner) => sum + weightOf(owner), 0));
+    if (relation.kind === 'connection') return readConnections(this, relation, among, weightOf);
+    const { field, filter, measures } = relation;
+    const results: unknown[] = [];
+    for (const totals of await this.totals({ table: rowsOf(field), filter, measures, among }))
+      results[totals.owner] = totalsResult(measures, totals);
+    return results;
+  }
+
+  /** The target for each of a reference's values, each read once. Where they don't hold its key, there is no placeholder. */
+  private async referencedBy(
+    { field, target }: Relation & { kind: 'tuple' },
+    tuples: readonly Tuple[],
+    weightOf: (owner: number) => number,
+  ): Promise<(Row | undefined)[]> {
+    const distinct = new Map<string, Wanted>();
+    const wantedBy = tuples.map((key, owner) => {
+      const each = distinct.get(keyText(key)) ?? { key, weight: 0 };
+      each.weight += weightOf(owner);
+      distinct.set(keyText(key), each);
+      return each;
+    });
+    const wanted = [...distinct.values()];
+    const isKeyKnown = hasPlaceholders(field);
+    const among = { keys: wanted.map(({ key }) => key), via: field };
+    const query = { table: target.table, filter: EVERY_ROW, among, projection: target.projection };
+    const mode = isKeyKnown && target.isBare ? 'ALLOWED' : this.mode;
+    const fetched = isKeyKnown && target.isKeyOnly ? [] : (await this.fetch(query, mode)).rows;
+    const found = new Map(fetched.map((values) => [values.owner, values]));
+    const rows = new Map<Wanted, Row>();
+    for (const [index, each] of wanted.entries()) {
+      const values = found.get(index);
+      const held = isKeyKnown && target.table.key.map((key) => each.key[field.to.indexOf(key)] ?? null);
+      const key = held || values?.key;
+      if (key) rows.set(each, new Row(target, key, values, each.weight));
+    }
+    await this.complete(target, [...rows.values()]);
+    return wantedBy.map((each) => rows.get(each));
   }
 
   /** Reads each row of `target`'s type that the cell points to, once, unless it came with the rows that refer to it. */

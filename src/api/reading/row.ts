@@ -31,13 +31,25 @@ export class Row {
     this._cells = _values?.cells ?? cells.map((field) => this._keyCell(field));
     for (let index = 0; index < cells.length; index++) {
       const field = cells[index] as ColumnField;
-      if (field.kind === 'scalar') this[field.name] = served(field, this._cells[index] as Value | null);
+      if (field.kind === 'scalar' && !field.memberOf)
+        this[field.name] = served(field, this._cells[index] as Value | null);
     }
   }
 
   private _keyCell(field: ColumnField): CellValue {
     const value = this._key[this._plan.table.key.indexOf(field as KeyField)] ?? null;
     return field.kind === 'scalar' ? value : pointerOf(field, value);
+  }
+
+  /** Undefined on a placeholder, and where one of the cells is NULL or hidden. */
+  _valuesOf(fields: readonly ColumnField[]): Tuple | undefined {
+    const { table, projection } = this._plan;
+    const values = fields.map((field) => {
+      const index = table.key.indexOf(field as KeyField);
+      const cell = (index >= 0 ? this._key[index] : this._cells[projection.cells.indexOf(field)]) ?? null;
+      return cell !== null && typeof cell === 'object' ? cell.key : cell;
+    });
+    return this._notFound || values.includes(null) ? undefined : values;
   }
 
   get __typename(): string {

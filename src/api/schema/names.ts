@@ -1,9 +1,9 @@
 import pluralize from 'pluralize';
-import type { Table } from '../../model/model.js';
+import { type Field, isManyField, type ManyField, type Table } from '../../model/model.js';
 
 type Named = Pick<Table, 'name' | 'plural'>;
 
-const upperFirst = (name: string) => name.charAt(0).toUpperCase() + name.slice(1);
+export const upperFirst = (name: string) => name.charAt(0).toUpperCase() + name.slice(1);
 
 /** `SKU` gives `sku`, and `HTTPLog` gives `httpLog`. */
 const lowerFirst = (name: string) => name.replace(/^[A-Z]+(?![a-z]{2})|^[A-Z]/, (capitals) => capitals.toLowerCase());
@@ -33,3 +33,13 @@ export function rootNames(table: Named) {
     deleteMany: `delete${Many}`,
   };
 }
+
+export const aggregateName = (list: ManyField) => `${list.name}Aggregate`;
+
+export const connectionName = (list: ManyField) => `${list.name}Connection`;
+
+/** The served fields that a field of the schema gives. */
+export const servedNames = (field: Field): string[] =>
+  isManyField(field)
+    ? [field.name, aggregateName(field), ...(field.hasConnection ? [connectionName(field)] : [])]
+    : [field.name];

@@ -9,11 +9,12 @@ import {
 import type { WriteRight } from '../../language/rights.js';
 import { ADMINISTRATION, type Role, withBases } from '../../language/roles.js';
 import { servedFields } from '../../model/exposure.js';
-import { type Field, isKeyField } from '../../model/model.js';
+import { type Field, isKeyField, isStoredField, rowsOf } from '../../model/model.js';
 import { requiredRights } from '../../model/required-rights.js';
 import { Policy } from '../../policy/policy.js';
 import type { ApiSetup } from '../run-operation.js';
 import type { RootField } from './generated-types.js';
+import { servedNames } from './names.js';
 import { NODE } from './relay-types.js';
 import { OR_PLACEHOLDER, PLACEHOLDER } from './strict-types.js';
 import { ENTITY } from './subgraph-types.js';
@@ -51,10 +52,10 @@ function unreachable({ model, rules, schema, surface }: ApiSetup, roles: readonl
     const reads = policy.visible(table) !== false;
     const isShown = (field: Field) =>
       isKeyField(field) ||
-      (reads && (field.kind === 'list' ? policy.visible(field.inverse.table) : policy.readable(field)) !== false);
+      (reads && (isStoredField(field) ? policy.readable(field) : policy.visible(rowsOf(field))) !== false);
     const hidden = servedFields(table)
       .filter((field) => !isShown(field))
-      .flatMap(({ name, kind }) => (kind === 'list' ? [name, `${name}Aggregate`] : [name]));
+      .flatMap(servedNames);
     const types = [table.name, ...ABOUT_FIELDS.flatMap((suffix) => generated.known(table.name, suffix) ?? [])];
     members.push(
       ...types.flatMap((type) => hidden.map((name) => `${type}.${name}`)),

@@ -1,5 +1,5 @@
 import { servedFields } from '../../model/exposure.js';
-import type { Field, KeyField, Table } from '../../model/model.js';
+import { type Field, isManyField, type KeyField, rowsOf, type Table } from '../../model/model.js';
 import {
   type GeneratedTypes,
   isComparable,
@@ -8,22 +8,25 @@ import {
   typeName,
   valueTypeName,
 } from './generated-types.js';
+import { aggregateName, connectionName } from './names.js';
 
 export const DEFAULT_PAGE_SIZE = 100;
 
 const SUMMABLE = ['Int', 'Float', 'Decimal', 'BigInt'];
 
+const isToOne = (field: Field) => field.kind === 'reference' || field.kind === 'tuple' || field.kind === 'single';
+
 function filterTypeOf(field: Field, types: GeneratedTypes): string {
   const filterOf = ({ name }: Table) => types.name(name, 'Filter');
-  if (field.kind === 'reference') return filterOf(field.target);
+  if (isToOne(field)) return filterOf(rowsOf(field));
   if (field.kind === 'composite') {
     return types.define('input', field.union, 'Filter', [
       'isNull: Boolean',
       ...field.targets.map((target) => `${target.name}: ${filterOf(target)}`),
     ]);
   }
-  if (field.kind === 'list') {
-    const child = field.inverse.table;
+  if (isManyField(field)) {
+    const child = rowsOf(field);
     return types.define(
       'input',
       child.name,
@@ -49,6 +52,14 @@ const sortableFields = (table: Table) =>
   servedFields(table).filter(
     (field): field is KeyField => field.kind === 'reference' || (field.kind === 'scalar' && isComparable(field)),
   );
+
+function orderMemberOf(field: Field, types: GeneratedTypes): string | undefined {
+  const direction = types.name('Order', 'Direction');
+  if (isToOne(field)) return `${field.name}: ${types.name(rowsOf(field).name, 'OrderBy')}`;
+  if (isManyField(field))
+    return `${aggregateName(field)}: ${types.define('input', 'Count', 'Order', [`count: ${direction}!`])}`;
+  return field.kind === 'scalar' && isComparable(field) ? `${field.name}: ${direction}` : undefined;
+}
 
 /** The fields that an aggregate and a group share. */
 function totalsFields(table: Table, types: GeneratedTypes): string[] {
@@ -85,13 +96,11 @@ function defineTypes(table: Table, types: GeneratedTypes): void {
     ...servedFields(table).map((field) => `${field.name}: ${filterTypeOf(field, types)}`),
     ...logic,
   ]);
-  const orderTypeOf = (field: KeyField) =>
-    field.kind === 'scalar' ? types.name('Order', 'Direction') : types.name(field.target.name, 'OrderBy');
   types.define(
     'input',
     name,
     'OrderBy',
-    sortable.map((field) => `${field.name}: ${orderTypeOf(field)}`),
+    servedFields(table).flatMap((field) => orderMemberOf(field, types) ?? []),
   );
   const edge = types.define('type', name, 'Edge', [`cursor: String! node: ${name}!`]);
   types.define('type', name, 'Connection', [
@@ -122,6 +131,9 @@ const choiceArguments = ({ name }: Table, types: GeneratedTypes) =>
 export const listSignature = (table: Table, types: GeneratedTypes, pageSize: number) =>
   `(${choiceArguments(table, types)}, ${pageArguments(pageSize)}): [${table.name}!]!`;
 
+const connectionSignature = (table: Table, types: GeneratedTypes) =>
+  `(${choiceArguments(table, types)}, first: Int, after: String, last: Int, before: String): ${types.name(table.name, 'Connection')}!`;
+
 const aggregateSignature = ({ name }: Table, types: GeneratedTypes) =>
   `(where: ${types.name(name, 'Filter')}): ${types.name(name, 'Aggregate')}!`;
 
@@ -130,19 +142,17 @@ function addFields(table: Table, types: GeneratedTypes, pageSize: number): void 
   const own = (suffix: string) => types.name(name, suffix);
   types.addRoot(table, 'one', `(${keyArguments(table)}): ${name}`);
   types.addRoot(table, 'many', listSignature(table, types, pageSize));
-  types.addRoot(
-    table,
-    'connection',
-    `(${choiceArguments(table, types)}, first: Int, after: String, last: Int, before: String): ${own('Connection')}!`,
-  );
+  types.addRoot(table, 'connection', connectionSignature(table, types));
   types.addRoot(table, 'aggregate', aggregateSignature(table, types));
   types.addRoot(
     table,
     'groups',
     `(by: [${own('Field')}!]!, where: ${own('Filter')}, ${pageArguments(pageSize)}): [${own('Grouping')}!]!`,
   );
-  for (const list of servedFields(table).filter((field) => field.kind === 'list')) {
-    types.addField(name, `${list.name}Aggregate`, aggregateSignature(list.inverse.table, types), list.place);
+  for (const list of servedFields(table).filter(isManyField)) {
+    types.addField(name, aggregateName(list), aggregateSignature(rowsOf(list), types), list.place);
+    if (list.hasConnection)
+      types.addField(name, connectionName(list), connectionSignature(rowsOf(list), types), list.place);
   }
   types.addField(name, '_notFound', ': Boolean!', place, 'True on a placeholder for a row that is hidden or gone.');
   types.addField(name, '_display', ': String!', place, 'A name to show for the row.');

@@ -7,7 +7,7 @@ import {
   visit,
 } from 'graphql';
 import { directiveOn } from '../../model/directives.js';
-import { type Field, isColumnField, type Model, type Table } from '../../model/model.js';
+import { type Field, hasPlaceholders, isColumnField, type Model, type Table } from '../../model/model.js';
 import { namedTypeOf, withoutNonNull } from '../../model/sdl.js';
 import type { GeneratedTypes } from './generated-types.js';
 import { isObjectNode, namedType, nameNode } from './sdl-nodes.js';
@@ -72,7 +72,7 @@ export class StrictTypes {
   private mayGivePlaceholder(type: string, node: FieldDefinitionNode): boolean {
     if (!this.tables.has(namedTypeOf(node.type))) return false;
     const field = this.fieldOf(type, node);
-    if (field) return isColumnField(field);
+    if (field) return field.kind === 'tuple' ? hasPlaceholders(field) : isColumnField(field);
     return !this.visibleOnly.has(type) && !this.visibleOnly.has(`${type}.${node.name.value}`);
   }
 

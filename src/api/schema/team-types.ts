@@ -1,7 +1,7 @@
 import { type DefinitionNode, type FieldDefinitionNode, type InterfaceTypeDefinitionNode, Kind, visit } from 'graphql';
 import { builtInDirectives } from '../../model/directives.js';
 import { isListNode } from '../../model/fields.js';
-import { isKeyField, type Model, type Table } from '../../model/model.js';
+import { isColumnField, isKeyField, isManyField, type Model, rowsOf, type Table } from '../../model/model.js';
 import { withoutNonNull } from '../../model/sdl.js';
 import { fieldFromSdl } from './sdl-nodes.js';
 
@@ -12,13 +12,14 @@ function servedField(
   listSignature: (table: Table) => string,
 ): FieldDefinitionNode {
   const field = table.fields.find(({ name }) => name === node.name.value);
-  if (field?.kind === 'list') {
-    const { type, arguments: args } = fieldFromSdl(`f${listSignature(field.inverse.table)}`);
+  if (field && isManyField(field)) {
+    const { type, arguments: args } = fieldFromSdl(`f${listSignature(rowsOf(field))}`);
     return { ...node, type, arguments: args };
   }
   if (!field && isListNode(node)) return node;
   const type = withoutNonNull(node.type);
-  const isSure = field && isKeyField(field) && (field.kind === 'scalar' || field.empty === undefined);
+  const isSure =
+    field && isColumnField(field) && isKeyField(field) && (field.kind === 'scalar' || field.empty === undefined);
   return { ...node, type: isSure ? { kind: Kind.NON_NULL_TYPE, type } : type };
 }
 

@@ -31,7 +31,7 @@ export function mayEver(policy: Policy, table: Table, right: WriteRight): boolea
 
 /** In a new row. A part's row comes with a new owner, or is added to a stored one. */
 function mayGive(policy: Policy, field: Field): boolean {
-  if (field.kind === 'list' && !isPartList(field))
+  if ('inverse' in field && !isPartList(field))
     return policy.permitted(field.inverse.table, 'insert', field.inverse) !== false;
   const { table } = field;
   return (
@@ -58,7 +58,8 @@ export function unusableInputs(
     if (mayVanish || unusable.length < inputs.length)
       members.push(...unusable.map(({ input }) => `${type.name}.${input.name}`));
     for (const { input, field } of inputs)
-      if (field?.kind === 'list') visit(getNamedType(input.type), field.inverse.table, (each) => mayGive(policy, each));
+      if (field && 'inverse' in field)
+        visit(getNamedType(input.type), field.inverse.table, (each) => mayGive(policy, each));
   };
   const input = (suffix: string) => schema.getType(generated.known(table.name, suffix) ?? '');
   const findsRow = (field: Field) => isColumnField(field) && uniqueKeysOf(table).flat().includes(field.column.name);

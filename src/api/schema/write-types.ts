@@ -1,33 +1,41 @@
 import { pascalCase } from 'change-case';
 import { isServed, offers, servedFields } from '../../model/exposure.js';
 import {
-  type ColumnField,
   type Field,
   isKeyField,
   isPartList,
+  isStoredField,
   isUpdatable,
-  type ListField,
+  type ReverseField,
+  rowsOf,
+  type StoredField,
+  settableMembers,
   type Table,
 } from '../../model/model.js';
+import { memberName } from '../../model/tuples.js';
 import { incrementableFields } from '../writing/increments.js';
-import { nestedLists } from '../writing/nested-rows.js';
+import { canPointAtParent, givenByParent, nestedLists } from '../writing/nested-rows.js';
 import { type GeneratedTypes, keyArguments, type RootKind, valueTypeName } from './generated-types.js';
+import { upperFirst } from './names.js';
 
 type Purpose = 'Create' | 'Upsert' | 'Update' | 'Part';
 
-function isAccepted(field: ColumnField, purpose: Purpose): boolean {
-  if (purpose === 'Update') return isUpdatable(field);
+function isAccepted(field: StoredField, purpose: Purpose): boolean {
+  if (purpose === 'Update' || field.kind === 'tuple') return isUpdatable(field);
   if (field.stamp || (purpose === 'Part' && field === field.table.owner)) return false;
   return !field.generated || (purpose === 'Upsert' && isKeyField(field));
 }
 
-const isRequired = (field: ColumnField, purpose: Purpose) =>
-  purpose !== 'Update' &&
-  !field.generated &&
-  !field.default &&
-  (field.required || isKeyField(field) || field === field.table.owner);
+function isRequired(field: StoredField, purpose: Purpose): boolean {
+  if (purpose === 'Update' || (field.kind !== 'tuple' && (field.generated || field.default))) return false;
+  return field.required || isKeyField(field) || field === field.table.owner;
+}
 
-function inputTypeOf(field: ColumnField, types: GeneratedTypes): string {
+function inputTypeOf(field: StoredField, types: GeneratedTypes): string {
+  if (field.kind === 'tuple') {
+    const members = settableMembers(field).map((member) => `${memberName(member)}: ${valueTypeName(member)}!`);
+    return types.define('input', field.table.name, `${upperFirst(field.name)}Reference`, members);
+  }
   if (field.kind !== 'composite') return valueTypeName(field);
   return types.define(
     'input',
@@ -38,40 +46,43 @@ function inputTypeOf(field: ColumnField, types: GeneratedTypes): string {
   );
 }
 
-/** The members for a table's columns and parts, but for `parent`, which nesting gives. */
-function ownMembers(table: Table, purpose: Purpose, types: GeneratedTypes, parent?: Field): string[] {
+/** The members for a table's columns and parts, but for those that a parent gives. */
+function ownMembers(table: Table, purpose: Purpose, types: GeneratedTypes, given: readonly Field[] = []): string[] {
   return servedFields(table).flatMap((field) => {
-    if (field.kind !== 'list')
-      return isAccepted(field, purpose) && field !== parent
+    if (isStoredField(field))
+      return isAccepted(field, purpose) && !given.includes(field)
         ? [`${field.name}: ${inputTypeOf(field, types)}${isRequired(field, purpose) ? '!' : ''}`]
         : [];
-    const part = field.inverse.table;
+    const part = rowsOf(field);
     const input = isPartList(field) && !part.isView && defineInput(part, 'Part', types);
     return input ? [`"All of its rows. They replace any that it had." ${field.name}: [${input}!]`] : [];
   });
 }
 
 /** A nested row that could say nothing of itself has no input type. */
-function canNest(list: ListField, types: GeneratedTypes): boolean {
+function canNest(list: ReverseField, types: GeneratedTypes): boolean {
   const { inverse } = list;
   return (
     isServed(list) &&
     isServed(inverse) &&
     offers(inverse.table, 'CREATE', 'CREATE_MANY') &&
     !inverse.table.isView &&
-    isAccepted(inverse, 'Create') &&
-    ownMembers(inverse.table, 'Create', types, inverse).length > 0
+    (inverse.kind === 'tuple' ? canPointAtParent(inverse) : isAccepted(inverse, 'Create')) &&
+    ownMembers(inverse.table, 'Create', types, givenByParent(list)).length > 0
   );
 }
 
-const nestedSuffix = ({ inverse }: ListField) => `Without${pascalCase(inverse.name)}Input`;
+const nestedSuffix = ({ inverse }: ReverseField) => `Without${pascalCase(inverse.name)}Input`;
 
 const nestedMembers = (table: Table, types: GeneratedTypes): string[] =>
   nestedLists(table)
     .filter((list) => canNest(list, types))
-    .map(
-      (list) => `"Rows to create with it." ${list.name}: [${types.name(list.inverse.table.name, nestedSuffix(list))}!]`,
-    );
+    .map((list) => {
+      const input = types.name(list.inverse.table.name, nestedSuffix(list));
+      return list.kind === 'single'
+        ? `"A row to create with it." ${list.name}: ${input}`
+        : `"Rows to create with it." ${list.name}: [${input}!]`;
+    });
 
 /** Undefined where there is nothing to give, since GraphQL has no empty input types. */
 function defineInput(table: Table, purpose: Purpose, types: GeneratedTypes): string | undefined {
@@ -82,7 +93,7 @@ function defineInput(table: Table, purpose: Purpose, types: GeneratedTypes): str
 function defineNestedInputs(table: Table, types: GeneratedTypes): void {
   for (const list of nestedLists(table).filter((each) => canNest(each, types))) {
     const child = list.inverse.table;
-    const members = [...ownMembers(child, 'Create', types, list.inverse), ...nestedMembers(child, types)];
+    const members = [...ownMembers(child, 'Create', types, givenByParent(list)), ...nestedMembers(child, types)];
     types.define('input', child.name, nestedSuffix(list), members);
   }
 }

@@ -1,20 +1,41 @@
 import { badInput } from '../../errors.js';
 import type { Draft, Values } from '../../guard/writing/values.js';
 import {
-  type ColumnField,
   type Field,
   isPartList,
+  isStoredField,
+  type ListField,
   qualifiedName,
+  type StoredField,
+  settableMembers,
   soleKey,
   type Table,
+  type TupleField,
   withSameColumn,
 } from '../../model/model.js';
 import { tagFor } from '../../model/tags.js';
+import { memberName, tuplesSetBy } from '../../model/tuples.js';
 import type { Value } from '../../model/values.js';
 import { isObject } from '../../objects.js';
+import { quoted } from '../../source/names.js';
 import { type Arguments, valueFor } from '../arguments/values.js';
 
-function columnValues(field: ColumnField, input: unknown): [string, Value | null][] {
+/** Null leaves the columns that the reference shares as they are. One NULL is enough to empty it. */
+function tupleValues(field: TupleField, input: unknown): [string, Value | null][] {
+  const emptied = field.own.filter(({ column }) => column.nullable);
+  if (input === null) return (emptied.length > 0 ? emptied : field.own).map(({ column }) => [column.name, null]);
+  const members = settableMembers(field);
+  const isWhole = isObject(input) && Object.keys(input).length === members.length;
+  return members.map((member) => {
+    const given = isWhole ? (ownMember(input, memberName(member)) ?? null) : null;
+    if (given === null)
+      throw badInput(`"${qualifiedName(field)}" takes an object with just ${quoted(members.map(memberName))}.`);
+    return [member.column.name, valueFor(member, given)];
+  });
+}
+
+function columnValues(field: StoredField, input: unknown): [string, Value | null][] {
+  if (field.kind === 'tuple') return tupleValues(field, input);
   const { name } = field.column;
   const nothing = field.kind === 'scalar' ? null : (field.empty ?? null);
   if (field.kind !== 'composite') return [[name, input === null ? nothing : valueFor(field, input)]];
@@ -50,12 +71,14 @@ function fieldsIn(table: Table, inputs: readonly unknown[]): Field[] {
     });
 }
 
+const withSharedColumn = (field: Field): Field[] => [...withSameColumn(field), ...tuplesSetBy(field)];
+
 /** Whatever a hook makes of a field that the caller gave, it stays the caller's. So do the others on its column. */
 function addedByHook(table: Table, sent: Arguments, input: Arguments): Set<Field> {
-  const own = fieldsIn(table, [sent]).flatMap(withSameColumn);
+  const own = fieldsIn(table, [sent]).flatMap(withSharedColumn);
   return new Set(
     fieldsIn(table, [input])
-      .flatMap(withSameColumn)
+      .flatMap(withSharedColumn)
       .filter((field) => !own.includes(field)),
   );
 }
@@ -66,6 +89,9 @@ export const hookedDraft = (table: Table, sent: Arguments, input: Arguments): Dr
   byHook: addedByHook(table, sent, input),
 });
 
+const isWritten = (field: Field): field is StoredField | ListField =>
+  field.kind === 'tuple' ? settableMembers(field).length > 0 : isStoredField(field) || isPartList(field);
+
 /** A mutation's `input` or `set`, without the lists whose rows are no parts. */
 export function draftFrom(table: Table, input: Arguments): Draft {
   const values = new Map<string, Value | null>();
@@ -73,7 +99,7 @@ export function draftFrom(table: Table, input: Arguments): Draft {
   for (const [name, given] of Object.entries(input)) {
     if (given === undefined) continue;
     const field = table.fields.find((each) => each.name === name);
-    if (!field || (field.kind === 'list' && !isPartList(field)))
+    if (!field || !isWritten(field))
       throw new Error(`A hook set "${name}", which is not a column or a part of "${table.name}".`);
     if (field.kind === 'list') {
       if (!Array.isArray(given))

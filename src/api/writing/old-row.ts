@@ -1,10 +1,12 @@
 import type { Context } from '../../code/context.js';
 import { pointerOf } from '../../guard/reading/cells.js';
 import type { Finding } from '../../guard/writing/inspect.js';
-import { type ColumnField, columnsOf, isColumnField, type Table } from '../../model/model.js';
-import { presentCell } from '../present-cell.js';
+import { tupleOf } from '../../guard/writing/values.js';
+import { columnsOf, isStoredField, type StoredField, type Table } from '../../model/model.js';
+import { presentCell, presentTuple } from '../present-cell.js';
 
-function storedCell(field: ColumnField, { values }: Finding): unknown {
+function storedCell(field: StoredField, { values }: Finding): unknown {
+  if (field.kind === 'tuple') return presentTuple(field, tupleOf(values, columnsOf(field)));
   const [value = null, typeName] = columnsOf(field).map(({ name }) => values.get(name));
   return presentCell(field, field.kind === 'scalar' ? value : pointerOf(field, value, typeName));
 }
@@ -12,7 +14,7 @@ function storedCell(field: ColumnField, { values }: Finding): unknown {
 /** A stored row as a hook gets it. Each cell is masked when it is read, as `context.db` would mask it at that moment. */
 export function oldRow(table: Table, finding: Finding, context: Context): Record<string, unknown> {
   const row = { _hidden: finding.hidden.map(({ name }) => name) };
-  for (const field of table.fields.filter(isColumnField)) {
+  for (const field of table.fields.filter(isStoredField)) {
     const get = () => (finding.hidden.includes(field) && !context.isPrivileged() ? null : storedCell(field, finding));
     Object.defineProperty(row, field.name, { get, enumerable: true });
   }

@@ -194,11 +194,8 @@ export class TableWrites {
       const created = await writer.insert(table, drafts, owners);
       operation.code.forgetLoaded();
       for (const list of nestedLists(table)) {
-        const inputs = nestedInputs(
-          list,
-          rows.map(({ input }) => input),
-          created,
-        );
+        const parents = rows.map(({ input }, index) => ({ key: created[index] ?? [], input }));
+        const inputs = await nestedInputs(list, parents, operation.reader);
         if (inputs.length > 0) await new TableWrites(list.inverse.table, operation, this.hooks).insert(inputs);
       }
       return created;

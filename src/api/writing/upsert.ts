@@ -18,7 +18,9 @@ const without = (input: Arguments, fields: readonly (KeyField | undefined)[]) =>
 
 /** The fields that `on` names, which must be a unique key. */
 function uniqueFields(table: Table, on: readonly string[]): KeyField[] {
-  const named = table.fields.filter((field): field is KeyField => field.kind !== 'list' && field.kind !== 'composite');
+  const named = table.fields.filter(
+    (field): field is KeyField => field.kind === 'scalar' || field.kind === 'reference',
+  );
   const fields = named.filter(({ name }) => on.includes(name));
   const keys = uniqueKeysOf(table);
   if (

@@ -2,12 +2,12 @@ import { sql } from 'kysely';
 import { takesOtherSpellings } from '../../database/column-type.js';
 import { decoderOf } from '../../database/decode.js';
 import type { Sql } from '../../database/dialect.js';
-import { type ColumnField, type ListField, type PointerField, soleKey, type Table } from '../../model/model.js';
+import { type ColumnField, type PointerField, soleKey, type Table } from '../../model/model.js';
 import { tagFor } from '../../model/tags.js';
 import { coerce, isOdd, type Value } from '../../model/values.js';
 import type { GuardedRow } from '../sql/guarded-row.js';
 import { and, onlyIf, type Predicate } from '../sql/predicate.js';
-import type { Cell, ReferenceLink } from './filter.js';
+import type { Cell, Link } from './link.js';
 
 /** Where a reference points. */
 export interface Pointer {
@@ -19,7 +19,10 @@ export type CellValue = Value | Pointer | null;
 
 /** Whether a cell holds a reference at all, and one of the wanted type. It leaves the column's own NULL aside. */
 export function isPresent(row: GuardedRow, { field, as }: Cell): Predicate {
-  if (field.kind === 'scalar') return true;
+  if (field.kind === 'scalar') {
+    const others = (field.memberOf?.members ?? []).filter((member) => member !== field && member.column.nullable);
+    return and(...others.map(({ column }) => sql`${row.raw(column)} is not null`));
+  }
   const { scope } = row;
   const { column } = field;
   const isNotEmpty =
@@ -45,18 +48,23 @@ export function cellValue(row: GuardedRow, cell: Cell, readable: Predicate): Sql
     : row.scope.dialect.collated(onlyIf(shown, row.stored(column)), column.type);
 }
 
-/** Whether `target` is the row that `row`'s reference points to. */
-export function pointsTo(row: GuardedRow, { cell }: Pick<ReferenceLink, 'cell'>, target: GuardedRow): Predicate {
-  const key = soleKey(target.table).column;
-  const { column } = cell.field;
-  return and(row.scope.holdsKey(target, key, row.stored(column), column.type), isPresent(row, cell));
-}
+/** Whether the cells of a step hold a reference, where each is known to equal something. */
+export const holdsReference = (row: GuardedRow, { pairs }: Link): Predicate =>
+  and(...pairs.map(({ cell }) => cell.field.kind === 'scalar' || isPresent(row, cell)));
 
-/** The cell by which a list's rows point to the list's owner. */
-export const inverseCell = ({ inverse, table }: ListField): Cell => ({
-  field: inverse,
-  as: inverse.kind === 'composite' ? table : undefined,
-});
+/** Whether a step leads from one row to the other, as they are stored. */
+export function leadsTo(from: GuardedRow, link: Link, other: GuardedRow): Predicate {
+  const [row, target] = link.reverse ? [other, from] : [from, other];
+  const matches = link.pairs.map(
+    ({
+      cell: {
+        field: { column },
+      },
+      to,
+    }) => row.scope.holdsKey(target, to.column, row.stored(column), column.type),
+  );
+  return and(...matches, holdsReference(row, link));
+}
 
 export function pointerOf(field: PointerField, key: Value | null, tag?: Value | null): Pointer | null {
   if (key === null || key === field.empty) return null;

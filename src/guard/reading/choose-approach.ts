@@ -34,14 +34,15 @@ function memoryOf({ setup }: Session): Memory {
 
 /** Otherwise each walk would sort the whole table. */
 function isIndexOrder([first, ...rest]: readonly OrderTerm[], dialect: Dialect): boolean {
-  if (!first?.cell.field.column.index || first.links.length > 0) return false;
+  if (!first?.cell?.field.column.index || first.links.length > 0) return false;
   const { field } = first.cell;
+  if (field.kind === 'scalar' && field.memberOf) return false;
   const { comparable, rank, oddIsNull } = dialect.entry(field.column.type);
   if (comparable || rank) return false;
   if (dialect.name !== 'mysql') return true;
   // MariaDB takes all of an order from an index, or none of it.
   const followsIndex = ({ links, cell, descending }: OrderTerm) =>
-    links.length === 0 && isKeyField(cell.field) && descending === first.descending;
+    links.length === 0 && cell !== undefined && isKeyField(cell.field) && descending === first.descending;
   return !oddIsNull && (isKeyField(field) || !field.column.nullable) && rest.every(followsIndex);
 }
 

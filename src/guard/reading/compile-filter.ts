@@ -1,11 +1,12 @@
 import { sql } from 'kysely';
 import type { Sql } from '../../database/dialect.js';
-import { type Field, isPartList, soleKey, type Table } from '../../model/model.js';
+import { type Field, soleKey, type Table } from '../../model/model.js';
 import { plainTypeOf, typeOf, type Value, type ValueType } from '../../model/values.js';
 import { GuardedRow } from '../sql/guarded-row.js';
 import { and, exists, not, notTrue, or, type Predicate } from '../sql/predicate.js';
-import { inverseCell, isPresent, pointsTo } from './cells.js';
-import { type Cell, complement, type Filter } from './filter.js';
+import { isPresent, leadsTo } from './cells.js';
+import { complement, type Filter } from './filter.js';
+import { type Cell, farCells, type Link, nearCells, wholeOf } from './link.js';
 
 /**
  * - `masked`: as ALLOWED mode sees the data. Hidden rows are absent and hidden cells are NULL.
@@ -84,11 +85,21 @@ export class FilterCompiler {
   constructor(private readonly view: View) {}
 
   readable(row: GuardedRow, field: Field): Predicate {
-    return this.restricted(() => row.readable(field), { table: row.table, field });
+    return this.restricted(() => row.readable(field), { table: row.table, field: wholeOf(field) });
   }
 
   visible(row: GuardedRow): Predicate {
     return this.restricted(() => row.visible, { table: row.table });
+  }
+
+  /** Whether a step may leave the row. */
+  mayLeave(row: GuardedRow, link: Link): Predicate {
+    return and(...nearCells(link).map((field) => this.readable(row, field)));
+  }
+
+  /** Whether it may arrive at the row. */
+  mayReach(row: GuardedRow, link: Link): Predicate {
+    return and(this.visible(row), ...farCells(link).map((field) => this.readable(row, field)));
   }
 
   private restricted(predicate: () => Predicate, touch: Touch): Predicate {
@@ -112,12 +123,10 @@ export class FilterCompiler {
   }
 
   private related({ link, filter, negated }: Filter & { kind: 'related' }, row: GuardedRow): Predicate {
-    const other = new GuardedRow(row.scope, link.kind === 'list' ? link.list.inverse.table : link.target);
-    const linked =
-      link.kind === 'list' ? pointsTo(other, { cell: inverseCell(link.list) }, row) : pointsTo(row, link, other);
-    const ownCell = link.kind === 'reference' ? link.cell.field : isPartList(link.list) && link.list;
-    const isOpen = !ownCell || this.readable(row, ownCell);
-    const permitted = and(this.visible(other), link.kind === 'reference' || this.readable(other, link.list.inverse));
+    const other = new GuardedRow(row.scope, link.target);
+    const linked = leadsTo(row, link, other);
+    const isOpen = this.mayLeave(row, link);
+    const permitted = this.mayReach(other, link);
     if (negated && this.view === 'permitted') {
       // That no row matches is proved only where every related row is permitted, and is proved not to match.
       return and(

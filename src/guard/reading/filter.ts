@@ -1,22 +1,15 @@
-import { type ColumnField, isKeyField, type ListField, qualifiedName, type Table } from '../../model/model.js';
+import type { ColumnField, ManyField } from '../../model/model.js';
 import type { Value } from '../../model/values.js';
-
-/** A cell as a filter or an ordering sees it. `as` narrows a composite reference to one of its types. */
-export interface Cell {
-  readonly field: ColumnField;
-  readonly as?: Table;
-  /** The keys that lead to a value inside JSON, which then stands for the cell. */
-  readonly at?: readonly string[];
-}
-
-/** The step from a reference's cell to the row with that key. */
-export interface ReferenceLink {
-  readonly kind: 'reference';
-  readonly cell: Cell;
-  readonly target: Table;
-}
-
-export type Link = ReferenceLink | { readonly kind: 'list'; readonly list: ListField };
+import {
+  type Cell,
+  describeCell,
+  describeLink,
+  type Link,
+  linkOf,
+  placeholderCell,
+  secondLinkOf,
+  shortcut,
+} from './link.js';
 
 export type Operator =
   | 'eq'
@@ -74,18 +67,19 @@ function holdsWithoutRow(filter: Filter): boolean {
   return filter.kind === 'null' ? !filter.negated : filter.kind === 'related' && filter.negated;
 }
 
-function usesKey(filter: Filter): boolean {
-  if ('filters' in filter) return filter.filters.some(usesKey);
-  if (filter.kind !== 'related') return isKeyField(filter.cell.field);
-  return filter.link.kind === 'reference' && isKeyField(filter.link.cell.field);
+function usesKey(link: Link, filter: Filter): boolean {
+  if ('filters' in filter) return filter.filters.some((each) => usesKey(link, each));
+  return (
+    (filter.kind === 'related' ? shortcut(link, filter.link) : placeholderCell(link, filter.cell.field)) !== undefined
+  );
 }
 
 /**
- * A filter on a reference's target, as a filter on the referring row. It sees what a placeholder shows:
+ * A filter on the one row that a step leads to, as a filter on the row that it leaves. It sees what a placeholder shows:
  * the key comes from the reference itself, and the rest is NULL where the target is hidden or gone.
  */
-export function through(link: ReferenceLink, filter: Filter): Filter {
-  if (!usesKey(filter)) {
+export function through(link: Link, filter: Filter): Filter {
+  if (!usesKey(link, filter)) {
     const negated = holdsWithoutRow(filter);
     return { kind: 'related', link, filter: negated ? complement(filter) : filter, negated };
   }
@@ -94,8 +88,15 @@ export function through(link: ReferenceLink, filter: Filter): Filter {
       filter.kind,
       filter.filters.map((each) => through(link, each)),
     );
-  if (filter.kind !== 'related') return { ...filter, cell: link.cell };
-  return { ...filter, link: { ...(filter.link as ReferenceLink), cell: link.cell } };
+  if (filter.kind !== 'related') return { ...filter, cell: placeholderCell(link, filter.cell.field) as Cell };
+  return { ...filter, link: shortcut(link, filter.link) as Link };
+}
+
+/** Some row of a list matches; negated, none does. */
+export function someOf(list: ManyField, filter: Filter, negated: boolean): Filter {
+  const inner: Filter =
+    list.kind === 'list' ? filter : { kind: 'related', link: secondLinkOf(list), filter, negated: false };
+  return { kind: 'related', link: linkOf(list), filter: inner, negated };
 }
 
 /** The cells that every matching row shows a value in (true), or shows NULL in (false). */
@@ -109,12 +110,6 @@ export function knownCells(filter: Filter): Map<ColumnField, boolean> {
     ),
   );
 }
-
-export const describeCell = ({ field, as, at }: Cell) =>
-  field.name + (as ? `:${as.name}` : '') + (at ? `@${at.length}` : '');
-
-export const describeLink = (link: Link) =>
-  link.kind === 'list' ? qualifiedName(link.list) : `${describeCell(link.cell)}>${link.target.name}`;
 
 /** The filter without its values, which are appended to `values` in a fixed order. */
 export function describeFilter(filter: Filter, values: unknown[]): string {

@@ -2,14 +2,16 @@ import { sql } from 'kysely';
 import type { Aliased, Sql, Tuple } from '../../database/dialect.js';
 import type { ResultRow } from '../../database/pool.js';
 import { accessDenied, type RowgateError } from '../../errors.js';
-import { type Field, type ListField, qualifiedName, soleKey, type Table } from '../../model/model.js';
+import { type Field, qualifiedName, type Table } from '../../model/model.js';
 import { alternativesOf } from '../../policy/condition.js';
 import { GuardedRow } from '../sql/guarded-row.js';
 import { and, flag, notTrue, type Predicate } from '../sql/predicate.js';
 import type { StatementScope } from '../sql/statement-scope.js';
-import { inverseCell, isPresent } from './cells.js';
+import { holdsReference } from './cells.js';
 import { FilterCompiler, type Touch } from './compile-filter.js';
 import { describeFilter, type Filter, knownCells, numberValues } from './filter.js';
+import { farCells, linkOf, type RelationField, startsOf } from './link.js';
+import { isListedThrough } from './listed.js';
 
 export type Mode = 'ALLOWED' | 'ALL';
 
@@ -18,14 +20,14 @@ export interface RowSet {
   readonly table: Table;
   readonly mode: Mode;
   readonly filter: Filter;
-  /** Only the rows with these keys or, with `list`, the rows that the owners with these keys list. */
-  readonly among?: { readonly keys: readonly Tuple[]; readonly list?: ListField };
+  /** Only the rows with these keys or, with `via`, those to which that field leads from rows with these values. */
+  readonly among?: { readonly keys: readonly Tuple[]; readonly via?: RelationField };
 }
 
 /** A row set without its values, which go to `args`: the keys first, then the filter's. */
 export function describeRowSet({ table, mode, filter, among }: RowSet, args: unknown[]): string {
   args.push(among?.keys);
-  return `${table.name} ${mode} ${among && (among.list ? qualifiedName(among.list) : among.keys.length === 1 ? 'key' : 'keys')} ${describeFilter(filter, args)}`;
+  return `${table.name} ${mode} ${among && (among.via ? qualifiedName(among.via) : among.keys.length === 1 ? 'key' : 'keys')} ${describeFilter(filter, args)}`;
 }
 
 /** Builds a statement about a row set. Rows that are given by keys are few. */
@@ -106,41 +108,49 @@ export class CompiledRowSet {
   ) {
     const { dialect } = scope;
     const row = new GuardedRow(scope, set.table);
-    const list = set.among?.list;
+    const via = set.among?.via;
     const filter = numberValues(set.filter, () => this.nextArgument());
     this.row = row;
     this.view = new FilterCompiler(set.mode === 'ALL' ? 'unrestricted' : 'masked');
 
-    let linked: Predicate = true;
+    let isLinked = (_view: FilterCompiler): Predicate => true;
+    const link = via && linkOf(via);
     if (set.among) {
-      const columns = list ? [list.inverse.column] : set.table.key.map((field) => field.column);
-      const types = list ? [soleKey(list.table).column.type] : columns.map((column) => column.type);
+      const ends = link?.pairs.map(({ cell, to }) => (link.reverse ? cell.field : to)) ?? set.table.key;
+      const types = (link ? startsOf(link) : ends).map(({ column }) => column.type);
       const given = scope.argument<readonly Tuple[]>(0);
-      const isOne = !list && set.among.keys.length === 1 && !types.some(dialect.isNarrow ?? (() => false));
+      const isOne = !via && set.among.keys.length === 1 && !types.some(dialect.isNarrow ?? (() => false));
       const keys = isOne ? undefined : scope.alias(dialect.tuples(given, types));
-      const matches = columns.map((column, index) => {
-        const type = types[index] ?? column.type;
-        const key = keys
-          ? sql.id(keys.alias, `v${index}`)
-          : dialect.bind(
-              given.map(([only]) => only?.[index] ?? null),
-              type,
-            );
-        return scope.holdsKey(row, column, key, type);
-      });
-      linked = and(...matches, !list || isPresent(row, inverseCell(list)));
+      const matches = (end: GuardedRow) => {
+        const tests = ends.map(({ column }, index) => {
+          const type = types[index] ?? column.type;
+          const key = keys
+            ? sql.id(keys.alias, `v${index}`)
+            : dialect.bind(
+                given.map(([only]) => only?.[index] ?? null),
+                type,
+              );
+          return scope.holdsKey(end, column, key, type);
+        });
+        return and(...tests, !link?.reverse || holdsReference(end, link));
+      };
+      isLinked = (view) =>
+        via?.kind === 'through'
+          ? isListedThrough(row, via, matches, view)
+          : and(matches(row), ...(link ? farCells(link) : []).map((field) => view.readable(row, field)));
       this.keys = keys;
       this.position = keys && sql.id(keys.alias, 'n');
     }
     this.from = this.keys ? sql`${this.keys.from} cross join ${row.from}` : row.from;
     const visible = this.view.visible(row);
-    this.chosen = and(linked, !list || this.view.readable(row, list.inverse), this.view.compile(filter, row));
+    this.chosen = and(isLinked(this.view), this.view.compile(filter, row));
     this.where = and(visible, this.chosen);
     // Without its mask, a column can be ordered by its index.
     if (set.mode === 'ALLOWED') for (const [field, hasValue] of knownCells(filter)) if (hasValue) row.proven.add(field);
 
     this.require((view) => view.visible(row));
-    if (list) this.requireCell(list.inverse);
+    if (via?.kind === 'through') this.require(isLinked);
+    else for (const field of link ? farCells(link) : []) this.requireCell(field);
     this.requireFilter(filter);
   }
 

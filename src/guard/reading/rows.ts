@@ -41,11 +41,16 @@ export interface RowsQuery extends RowSet {
 
 export interface RowsResult {
   readonly rows: readonly GuardedValues[];
-  readonly hasMore: boolean;
+  /** With positions: the owners that have rows beyond their pages. */
+  readonly more: readonly More[];
   /** The page's approach found no answer. */
   readonly gaveUp?: boolean;
+}
+
+export interface More {
+  readonly owner: number;
   /** In ALL mode, where the row that shows that there are more is forbidden: the denial that reading it would give. */
-  readonly forbiddenNext?: RowgateError;
+  readonly denial?: RowgateError | undefined;
 }
 
 const rowsToFetch = ({ first, withPositions }: Page) => first + Number(withPositions === true);
@@ -121,7 +126,7 @@ function buildRows(scope: StatementScope, query: RowsQuery): Statement<RowsResul
   // A value that is NULL in every row orders nothing, and would keep an index from serving the next.
   const known = knownCells(query.filter);
   const isAlwaysNull = ({ links, cell }: OrderTerm) =>
-    links.length === 0 && !isKeyField(cell.field) && known.get(cell.field) === false;
+    cell !== undefined && links.length === 0 && !isKeyField(cell.field) && known.get(cell.field) === false;
   const order = sorts
     .filter((_, index) => !isAlwaysNull(terms[index] as OrderTerm))
     .map(({ value, type, descending, nullable }) =>
@@ -143,18 +148,28 @@ function buildRows(scope: StatementScope, query: RowsQuery): Statement<RowsResul
   return {
     sql: projector.around(fetched, outputs),
     read(fetchedRows) {
-      if (page && fetchedRows.length < fewestRows(page)) return { rows: [], hasMore: false, gaveUp: true };
+      if (page && fetchedRows.length < fewestRows(page)) return { rows: [], more: [], gaveUp: true };
       const results = isRow ? fetchedRows.filter((result) => result[isRow] !== null) : fetchedRows;
-      // The row after the page only shows that there is one. It is not part of the answer, so it fails nothing.
-      const size = page?.withPositions ? page.first : results.length;
-      const rows = results.slice(0, size).map((result) => {
+      const rows: GuardedValues[] = [];
+      const more: More[] = [];
+      const sizes: number[] = [];
+      for (const result of results) {
+        const index = owner ? Number(result[owner]) : 0;
         const denied = denialOf(result);
-        if (denied) throw denied;
-        const position = positions.map((each) => decode(result[each.name], each.type));
-        return readProjection(result, owner ? Number(result[owner]) : 0, position);
-      });
-      const next = results[size];
-      return { rows, hasMore: next !== undefined, forbiddenNext: next && denialOf(next) };
+        sizes[index] = (sizes[index] ?? 0) + 1;
+        // The row after a page only shows that there is one. It is not part of the answer, so it fails nothing.
+        if (page?.withPositions && sizes[index] > page.first) more.push({ owner: index, denial: denied });
+        else if (denied) throw denied;
+        else
+          rows.push(
+            readProjection(
+              result,
+              index,
+              positions.map((each) => decode(result[each.name], each.type)),
+            ),
+          );
+      }
+      return { rows, more };
     },
   };
 }

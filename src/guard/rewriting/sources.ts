@@ -6,11 +6,13 @@ import {
   isColumnField,
   keyColumns,
   type Model,
+  type StoredField,
   storedColumns,
   type Table,
+  tuplesOf,
 } from '../../model/model.js';
 import { GuardedRow } from '../sql/guarded-row.js';
-import { and, onlyIf, type Predicate, where } from '../sql/predicate.js';
+import { and, onlyIf, or, type Predicate, where } from '../sql/predicate.js';
 import type { StatementScope } from '../sql/statement-scope.js';
 import { TupleSource } from '../writing/tuple-source.js';
 import { Unchecked } from './refusal.js';
@@ -32,10 +34,19 @@ export function tableNamed({ table: { schema, identifier } }: TableNode, model: 
 
 /** The schema's columns under their own names. A hidden cell is NULL. */
 function maskedColumns(row: GuardedRow, shown: (column: Column) => Predicate): { list: Sql; isMasked: boolean } {
-  const fields = row.table.fields.filter(isColumnField);
+  const { table } = row;
   const columns = [...storedColumns(row.table).values()].map((column) => {
-    const over = fields.filter((field) => columnsOf(field).some(({ name }) => name === column.name));
-    return { column, readable: and(shown(column), ...over.map((field) => row.readable(field))) };
+    const holds = (field: StoredField) => columnsOf(field).some(({ name }) => name === column.name);
+    const over = table.fields.filter(isColumnField).filter(holds);
+    // A column with no field of its own shows wherever a reference that it is in does.
+    const inTuples =
+      over.length > 0 ||
+      or(
+        ...tuplesOf(table)
+          .filter(holds)
+          .map((field) => row.readable(field)),
+      );
+    return { column, readable: and(shown(column), inTuples, ...over.map((field) => row.readable(field))) };
   });
   const masked = columns.map(({ column, readable }) => {
     const value =

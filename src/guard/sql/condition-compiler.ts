@@ -12,7 +12,7 @@ import {
 } from '../../language/bound.js';
 import { hasSubquery, usesAggregate } from '../../language/inspect.js';
 import type { Period } from '../../language/text/keywords.js';
-import { soleKey, type Table } from '../../model/model.js';
+import type { Table } from '../../model/model.js';
 import { typeOf } from '../../model/values.js';
 import { compileIsOdd, narrowingOf } from './compile-columns.js';
 import { compileIn } from './compile-in.js';
@@ -112,17 +112,21 @@ export class ConditionCompiler {
     return follow.key.kind === 'follow' && !this.joined.has(follow.key) ? this.asSemiJoin(follow.key, join) : join();
   }
 
-  private hasKey(row: Aliased, table: Table, key: Bound): Predicate {
-    const { column } = soleKey(table);
+  private hasKey(row: Aliased, table: Table, ...keys: Bound[]): Predicate {
+    if (keys.length !== table.key.length) throw new Error(`A condition has only part of the key of "${table.name}".`);
     const source: TableSource = { kind: 'table', table };
     this.sources.set(source, row);
-    const exact = this.byBytes(compare('=', columnOf(source, column), key));
-    return and(this.scope.holdsKey(row, column, this.value(key), key.type), !exact || this.value(exact));
+    const tests = table.key.map(({ column }, index) => {
+      const key = keys[index] as Bound;
+      const exact = this.byBytes(compare('=', columnOf(source, column), key));
+      return and(this.scope.holdsKey(row, column, this.value(key), key.type), !exact || this.value(exact));
+    });
+    return and(...tests);
   }
 
-  private readable({ table, key }: BoundNode<'readable'>): Predicate {
+  private readable({ table, key, restOfKey = [] }: BoundNode<'readable'>): Predicate {
     const target = new GuardedRow(this.scope, table);
-    return exists(target.from, and(this.hasKey(target, table, key), target.visible));
+    return exists(target.from, and(this.hasKey(target, table, key, ...restOfKey), target.visible));
   }
 
   private aliasOf(source: TableSource | QuerySource): Aliased {

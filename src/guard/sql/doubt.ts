@@ -179,7 +179,7 @@ function leaning(given: Bound, isSure: boolean, within?: Within, unknownDenies =
   }
   if (!isLenient) return unless(node, doubtOf(node, within));
   if (isBare(node) && mayBeOdd(node.type)) return compare('=', node, TRUE);
-  const sides = node.kind === 'readable' ? [node.key] : equated(node);
+  const sides = node.kind === 'readable' ? operandsOf(node) : equated(node);
   const isCertain =
     (node.kind === 'isNull' && node.operand.kind === 'column') ||
     (sides.length > 0 &&

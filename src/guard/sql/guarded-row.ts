@@ -110,7 +110,12 @@ export class GuardedRow implements Aliased {
   }
 
   get referable(): Predicate {
-    return this.holds(this.scope.policy.referable(this.table));
+    return this.referableBy(this.table.key);
+  }
+
+  /** For a reference that names the row by these fields. */
+  referableBy(fields: readonly Field[]): Predicate {
+    return this.holds(this.scope.policy.referable(this.table, fields));
   }
 
   /** Unmasked, in the form in which it is compared. */

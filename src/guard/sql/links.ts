@@ -65,7 +65,7 @@ export function linkIn(node: Bound, dialect: Dialect): Link | undefined {
 
 /** The reference that a READABLE follows, where it holds its target's key just as that is stored. */
 export function referenceIn(node: Bound, dialect: Dialect): ColumnNode | undefined {
-  if (node.kind !== 'readable' || node.key.kind !== 'column') return undefined;
+  if (node.kind !== 'readable' || node.restOfKey || node.key.kind !== 'column') return undefined;
   return matchPlainly(node.key.column, soleKey(node.table).column, dialect) ? node.key : undefined;
 }
 

@@ -4,12 +4,12 @@ import type { SelfJudging, Sql, Tuple } from '../../database/dialect.js';
 import type { WriteRight } from '../../language/rights.js';
 import {
   type Column,
-  type ColumnField,
   type Field,
   hasUniqueKey,
   keyColumns,
   partsOf,
   qualifiedName,
+  type StoredField,
   soleKey,
   type Table,
 } from '../../model/model.js';
@@ -34,7 +34,7 @@ interface Shape {
   /** The proposal's, after the key. */
   readonly columns: readonly Column[];
   readonly assigned: readonly Column[];
-  readonly given: readonly ColumnField[];
+  readonly given: readonly StoredField[];
   /** The cells that must be readable. */
   readonly overwritten: readonly Field[];
   readonly guarded: readonly Field[];
@@ -42,7 +42,7 @@ interface Shape {
 
 type Result = Verdict & { readonly key: Tuple; readonly isSameKey: boolean };
 
-function isReferable(scope: StatementScope, { written }: ProposedRows, field: ColumnField): Predicate {
+function isReferable(scope: StatementScope, { written }: ProposedRows, field: StoredField): Predicate {
   if (field.kind !== 'reference') return field.kind === 'scalar';
   const value = scope.column(written.row, field.column);
   const target = new GuardedRow(scope, field.target);
@@ -119,7 +119,7 @@ function shapeOf({ session }: Writing, write: Write, criteria: Criteria, row: Ro
     (right === 'delete' ? partsOf(table, session.setup.model).length === 0 : assigned.length > 0) &&
     (right !== 'insert' || !criteria.columns.some(isFilledByDatabase)) &&
     (right !== 'update' || respeltBy(table, row.values).length === 0) &&
-    given.every(({ kind }) => kind !== 'composite');
+    given.every(({ kind }) => kind === 'scalar' || kind === 'reference');
   if (!fits) return undefined;
   const key = keyColumns(table).map(({ name }) => name);
   const columns = distinctColumns([...assigned, ...(right === 'insert' ? criteria.columns : [])]).filter(

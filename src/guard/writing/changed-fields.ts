@@ -1,5 +1,12 @@
-import { type ColumnField, columnsOf, type Field } from '../../model/model.js';
-import { isSameCell, isSetBy, keyIn, keyText, type Values } from './values.js';
+import {
+  columnsOf,
+  type Field,
+  isStoredField,
+  ownColumnsOf,
+  type StoredField,
+  valueColumnsOf,
+} from '../../model/model.js';
+import { isSameCell, keyIn, keyText, type Values } from './values.js';
 import { isListByHook, type PartWrite, rowsField, type Write, withOwner } from './write.js';
 
 /** The rows that a write changes or removes, as they are stored. */
@@ -18,13 +25,18 @@ interface RowPair {
   readonly isReplaced?: boolean;
 }
 
-const holdsValue = (field: ColumnField, old: Values | undefined) =>
-  old !== undefined && !field.generated && !field.stamp && old.get(field.column.name) !== null;
+const holdsValue = (field: StoredField, old: Values | undefined) =>
+  old !== undefined &&
+  (field.kind === 'tuple' || (!field.generated && !field.stamp)) &&
+  valueColumnsOf(field).some(({ name }) => old.get(name) !== null);
 
-function isChanged(field: ColumnField, { old, given, isReplaced }: RowPair): boolean {
-  if (given && isSetBy(given, field))
-    return !old || columnsOf(field).some((column) => given.has(column.name) && !isSameCell(column, old, given));
-  return (!given || isReplaced === true) && holdsValue(field, old);
+function isChanged(field: StoredField, { old, given, isReplaced }: RowPair): boolean {
+  // A new row that gives only a shared column gives no reference. In a stored row, any of its columns moves it.
+  const isGiven = given !== undefined && ownColumnsOf(field).some(({ name }) => given.has(name));
+  if (!old) return isGiven;
+  if (given && columnsOf(field).some((column) => given.has(column.name) && !isSameCell(column, old, given)))
+    return true;
+  return !isGiven && (!given || isReplaced === true) && holdsValue(field, old);
 }
 
 /** For each of the write's rows, what happens to the rows of one of its parts. */
@@ -63,11 +75,11 @@ export function changedFields(write: Write, stored: StoredValues, fields: readon
     const isByHook = (field: Field) => write.byHook[index]?.has(field) === true;
     const callers = parts.filter(({ partWrite }) => !isListByHook(write, partWrite, index));
     return fields.filter((field) => {
-      if (field.kind !== 'list' && field.table === write.table)
+      if (isStoredField(field) && field.table === write.table)
         return !isByHook(field) && isChanged(field, { old: stored.rows[index], given });
       return callers.some(({ partWrite: { part, action }, owners, pairs }) => {
         if (field === rowsField(part)) return action !== 'update' && owners.has(index);
-        if (field.kind === 'list' || field.table !== part) return false;
+        if (!isStoredField(field) || field.table !== part) return false;
         // What a hook fills in is not the caller's, but the loss of what the caller's list replaces is.
         const isFilledIn = action === 'replace' && isByHook(field);
         return pairs[index]?.some((pair) => isChanged(field, pair) && (!isFilledIn || holdsValue(field, pair.old)));

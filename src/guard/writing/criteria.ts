@@ -1,7 +1,7 @@
 import { hasSubquery } from '../../language/inspect.js';
 import { ownRowOf } from '../../language/own-row.js';
 import { KEY_DOMAINS } from '../../model/column-types.js';
-import { type Column, type Field, isColumnField, keyColumns, qualifiedName, type Table } from '../../model/model.js';
+import { type Column, type Field, isStoredField, keyColumns, qualifiedName, type Table } from '../../model/model.js';
 import { type Condition, given, isSameCondition, onUnchangedRow, restrictionsIn } from '../../policy/condition.js';
 import type { Audience } from '../../policy/holder.js';
 import type { Policy } from '../../policy/policy.js';
@@ -35,7 +35,7 @@ function fieldsAtStake({ table, rows, parts }: Write): Field[] {
     ...setIn(table, rows),
     ...parts.flatMap((write) => [
       ...(write.action === 'update' ? [] : [rowsField(write.part)]),
-      ...(removesRows(write) ? write.part.fields.filter(isColumnField) : setIn(write.part, write.rows)),
+      ...(removesRows(write) ? write.part.fields.filter(isStoredField) : setIn(write.part, write.rows)),
     ]),
   ];
 }

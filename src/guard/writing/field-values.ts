@@ -24,22 +24,22 @@ export function checkValues(
 ): void {
   for (const field of fieldsSetBy(table, rows)) {
     const name = `"${qualifiedName(field)}"`;
-    if (field.generated && (isKeyField(field) || !byHook.has(field)))
-      throw badInput(`${name} is filled by the database, and can't be set.`);
-    if (field.stamp) throw badInput(`${name} is stamped from the session, and can't be set.`);
-    if (right === 'update' && (isKeyField(field) || field === table.owner))
-      throw badInput(`${name} can't be changed. Delete the row, and create another.`);
-    for (const values of rows) {
-      const value = values.get(field.column.name);
-      if (value === null && (field.required || isKeyField(field))) throw badInput(`${name} can't be null.`);
-      if (
-        value !== null &&
-        value !== undefined &&
-        connection.dialect.entry(field.column.type).canHold?.(value) === false
-      )
-        throw badInput(
-          `A value for ${name} ${field.column.type.native?.endsWith('[]') ? 'must be a list' : 'has more digits than the database can keep'}.`,
-        );
+    if (field.kind !== 'tuple') {
+      if (field.generated && (isKeyField(field) || !byHook.has(field)))
+        throw badInput(`${name} is filled by the database, and can't be set.`);
+      if (field.stamp) throw badInput(`${name} is stamped from the session, and can't be set.`);
+      if (right === 'update' && (isKeyField(field) || field === table.owner))
+        throw badInput(`${name} can't be changed. Delete the row, and create another.`);
+    }
+    for (const { column } of field.kind === 'tuple' ? field.members : [field]) {
+      for (const values of rows) {
+        const value = values.get(column.name);
+        if (value === null && (field.required || isKeyField(field))) throw badInput(`${name} can't be null.`);
+        if (value !== null && value !== undefined && connection.dialect.entry(column.type).canHold?.(value) === false)
+          throw badInput(
+            `A value for ${name} ${column.type.native?.endsWith('[]') ? 'must be a list' : 'has more digits than the database can keep'}.`,
+          );
+      }
     }
   }
 }

@@ -18,6 +18,8 @@ export interface Inspection {
   readonly visibility?: boolean;
   /** Judged on the row as it stands. */
   readonly right?: Exclude<Right, 'read'>;
+  /** For `reference`: the fields by which it names the row, the key unless given. */
+  readonly namedBy?: readonly Field[];
   /** The fields to report in `guarded`. They need a right to insert or update. */
   readonly fields?: readonly Field[];
   /** The cells to report in `hidden`. */
@@ -38,7 +40,8 @@ export interface Finding {
 
 export function inspectRequest(inspection: Inspection): StatementRequest<Finding[]> {
   const { table, keys, by = keyColumns(table), visibility, right, fields = [], cells = [], columns = [] } = inspection;
-  const names = [by, cells, columns].map((list) => list.map(({ name }) => name));
+  const { namedBy = table.key } = inspection;
+  const names = [by, cells, columns, namedBy].map((list) => list.map(({ name }) => name));
   const options = { areFew: areFew(keys) };
   return {
     shape: JSON.stringify(['inspect', table.name, visibility, right, fields.map(qualifiedName), names, options.areFew]),
@@ -48,7 +51,7 @@ export function inspectRequest(inspection: Inspection): StatementRequest<Finding
       const row = new GuardedRow(scope, table);
       const source = new TupleSource(scope, 0, by, options);
       const may = (field?: Field) =>
-        right !== undefined && (right === 'reference' ? row.referable : row.writable(right, field));
+        right !== undefined && (right === 'reference' ? row.referableBy(namedBy) : row.writable(right, field));
       const outputs = new Outputs();
       const index = outputs.add(source.position);
       const isVisible = outputs.addTest(visibility === true && row.visible);

@@ -4,8 +4,8 @@ import {
   type Column,
   columnsOf,
   type Field,
-  isColumnField,
-  isPointerField,
+  isReferringField,
+  isStoredField,
   keyColumns,
   listOfPart,
   type Table,
@@ -42,7 +42,7 @@ const givenIn = (table: Table, rows: readonly RowWrite[]) =>
 
 /** The columns that tell whether a reference or a guarded field changes. */
 const comparedColumns = (table: Table, rows: readonly RowWrite[], { fields }: Criteria): Column[] =>
-  [...givenIn(table, rows).filter(isPointerField), ...fields.filter(isColumnField)]
+  [...givenIn(table, rows).filter(isReferringField), ...fields.filter(isStoredField)]
     .filter((field) => field.table === table)
     .flatMap(columnsOf);
 
@@ -177,7 +177,7 @@ class StoredJudgement {
 
   private async inspectParts({ part, action, rows }: PartWrite, keys: readonly Tuple[], by?: readonly Column[]) {
     const { session, audience } = this.writing;
-    const cells = action === 'update' ? givenIn(part, rows) : part.fields.filter(isColumnField);
+    const cells = action === 'update' ? givenIn(part, rows) : part.fields.filter(isStoredField);
     const columns = distinctColumns([
       ...keyColumns(part),
       ownerOf(part).column,
@@ -221,7 +221,7 @@ class StoredJudgement {
       if (isListByHook(this.write, partWrite, owners[position] ?? -1)) continue;
       const given = rows[position]?.given;
       const isOverwritten = (field: Field) =>
-        action !== 'update' || (given && isColumnField(field) && isSetBy(given, field));
+        action !== 'update' || (given && isStoredField(field) && isSetBy(given, field));
       const field = found.some(({ isVisible }) => !isVisible)
         ? part.key[0]
         : found.flatMap(({ hidden }) => hidden).find(isOverwritten);

@@ -1,7 +1,7 @@
 import type { Dialect } from '../../database/dialect.js';
 import { DatabaseFailure } from '../../database/failures.js';
 import { accessDenied, constraintViolation, type RowgateError } from '../../errors.js';
-import { columnsOf, type Field, isColumnField, listOfPart, type Table } from '../../model/model.js';
+import { columnsOf, type Field, isStoredField, listOfPart, type Table } from '../../model/model.js';
 import { foldName } from '../../source/names.js';
 import type { Write } from './write.js';
 
@@ -45,7 +45,7 @@ export function withViolationNamed(
   const columns = violation.columns ?? table.constraints.find(({ name }) => name === violation.constraint)?.columns;
   const names = (isOwn && columns?.map(foldName)) || [];
   const fields = table.fields
-    .filter((field) => isColumnField(field) && columnsOf(field).some(({ name }) => names.includes(foldName(name))))
+    .filter((field) => isStoredField(field) && columnsOf(field).some(({ name }) => names.includes(foldName(name))))
     .map(({ name }) => name);
   return new DatabaseFailure(error.failure, error.cause, { type: table.name, ...(fields.length > 0 && { fields }) });
 }

@@ -3,11 +3,11 @@ import type { Tuple } from '../../database/dialect.js';
 import { ExactNumber, parseJson, stringifyJson } from '../../model/json.js';
 import {
   type Column,
-  type ColumnField,
   columnsOf,
   type Field,
-  isColumnField,
+  isStoredField,
   keyColumns,
+  type StoredField,
   storedColumns,
   type Table,
 } from '../../model/model.js';
@@ -92,10 +92,10 @@ export function spelt({ name, type }: Column, values: Values | undefined): Value
 export const isSameCell = (column: Column, a: Values | undefined, b: Values | undefined) =>
   spelt(column, a) === spelt(column, b);
 
-export const isSetBy = (values: Values, field: ColumnField) => columnsOf(field).some(({ name }) => values.has(name));
+export const isSetBy = (values: Values, field: StoredField) => columnsOf(field).some(({ name }) => values.has(name));
 
 /** Every field over a column that one of the rows sets, so that a second field on a column is no way round the first's checks. */
-export const fieldsSetBy = (table: Table, rows: readonly Values[]): ColumnField[] => {
+export const fieldsSetBy = (table: Table, rows: readonly Values[]): StoredField[] => {
   const distinct = rows.length > 1 ? [...new Set(rows)] : rows;
-  return table.fields.filter(isColumnField).filter((field) => distinct.some((values) => isSetBy(values, field)));
+  return table.fields.filter(isStoredField).filter((field) => distinct.some((values) => isSetBy(values, field)));
 };

@@ -9,8 +9,8 @@ import { bindAggregate, isAggregate } from './bind-aggregate.js';
 import { mergeBranches } from './bind-case.js';
 import { bindJsonValue } from './bind-container.js';
 import { bindDateAdd, bindDateDiff, bindDateTime, bindMoment, bindPeriodEnd, bindPeriodStart } from './bind-dates.js';
-import { bindTerm, bindText } from './bind-expression.js';
-import { bindReference } from './bind-test.js';
+import { bindOperand, bindTerm, bindText } from './bind-expression.js';
+import { requireReference } from './bind-test.js';
 import { leftOf, rightOf, substring, TEXT_FUNCTIONS } from './bind-text.js';
 import { bindType, bindValueType } from './bind-type.js';
 import { DATE_PARTS } from './calendar.js';
@@ -94,7 +94,16 @@ function bindReadable(argument: Expression, node: Expression, context: Context):
       node.at.place,
     );
   }
-  const reference = bindReference(argument, context);
+  const operand = bindOperand(argument, context);
+  if (operand.kind === 'row') {
+    const {
+      table,
+      key: [key, ...restOfKey],
+    } = operand;
+    context.dependencies.readables.set(table, node.at.place);
+    return scalar({ kind: 'readable', key, restOfKey, table, type: BOOLEAN });
+  }
+  const reference = requireReference(operand, argument);
   const tests = reference.targets.map((table): Bound => {
     context.dependencies.readables.set(table, node.at.place);
     return { kind: 'readable', key: keyInto(reference, table), table, type: BOOLEAN };

@@ -14,7 +14,7 @@ import { parseRestriction, parseWhole } from '../syntax/parse-query.js';
 import { TokenStream } from '../syntax/token-stream.js';
 import type { Expression } from '../syntax/tree.js';
 import { type Token, writtenText } from '../text/lexer.js';
-import { bindCondition, bindTerm } from './bind-expression.js';
+import { bindCondition, bindOperand } from './bind-expression.js';
 import { findParameter } from './bind-parameter.js';
 import { bindRestriction, type Step } from './bind-restriction.js';
 import { tupleOf } from './bind-test.js';
@@ -105,7 +105,8 @@ class ClauseBinder {
     const parameter = node.kind === 'parameter' ? findParameter(node.at, context) : undefined;
     if (parameter?.isList) return { text, parameter: parameter.name };
     const elements: Elements = new Map();
-    const columns = valuesOf(bindTerm(node, { ...context, elements })).toReversed();
+    const term = bindOperand(node, { ...context, elements });
+    const columns = term.kind === 'row' ? term.key : valuesOf(term).toReversed();
     const lists = [...elements.values()];
     const links = lists.map(({ link }) => link);
     const joins = this.joinsFor(all([TRUE, ...links, ...columns.filter(({ kind }) => kind !== 'constant')]));

@@ -13,6 +13,7 @@ import { bindPath, followDots } from './bind-path.js';
 import { bindScalarQuery } from './bind-subquery.js';
 import { bindTest } from './bind-test.js';
 import { all, any, crossJoin, exists, folded, not } from './logic.js';
+import { type Operand, requireValue } from './rows.js';
 import type { Context, Elements } from './scope.js';
 import { NULL, plainValue, scalar, type Term } from './terms.js';
 
@@ -55,7 +56,10 @@ function bindArithmetic(node: Node<'arithmetic'>, context: Context): Term {
 }
 
 /** Binds an expression that is used as a value. */
-export function bindTerm(node: Expression, outer: Context): Term {
+export const bindTerm = (node: Expression, context: Context): Term => requireValue(bindOperand(node, context));
+
+/** The same where a row with a key of several fields will do too. */
+export function bindOperand(node: Expression, outer: Context): Operand {
   const grouped = outer.scope.grouping?.expressions;
   const group = grouped?.size ? grouped.get(printExpression(node)) : undefined;
   if (group) return group;

@@ -40,6 +40,11 @@ function bindTable(from: From & { kind: 'table' }, scope: Scope, context: Contex
   const last = from.path.at(-1) ?? from.path[0];
   const owner = tableNames.get(pathText(from.path)) ? undefined : tableNames.get(pathText(from.path.slice(0, -1)));
   const list = owner?.fieldNames.get(last.text);
+  if (owner && list?.kind === 'through')
+    throw new SourceError(
+      `"${list.name}" goes through links. Join "${owner.name}.${list.list.name}" instead.`,
+      last.place,
+    );
   if (owner && list?.kind !== 'list' && !VIRTUAL_TABLES.test(foldName(last.text))) {
     throw new UnknownName(
       `"${owner.name}" has no part "${last.text}".${list ? '' : owner.fieldNames.suggest(last.text)}`,

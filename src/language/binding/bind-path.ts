@@ -1,4 +1,20 @@
-import { type Column, type ColumnField, type Field, type ListField, type Table, targetsOf } from '../../model/model.js';
+import {
+  type Column,
+  type ColumnField,
+  type Field,
+  hasPlaceholders,
+  isColumnField,
+  isManyField,
+  isStoredField,
+  keyColumns,
+  type ManyField,
+  rowsOf,
+  type ScalarField,
+  type SingleField,
+  type Table,
+  type TupleField,
+  targetsOf,
+} from '../../model/model.js';
 import { didYouMean, foldName, quoted } from '../../source/names.js';
 import { AlreadyReported, SourceError, UnknownName } from '../../source/problems.js';
 import { type Bound, columnOf, type TableSource } from '../bound.js';
@@ -8,11 +24,12 @@ import { builtInNamed, OLD_ROW_NAMES } from '../text/keywords.js';
 import type { Token } from '../text/lexer.js';
 import { refuseAggregate } from './bind-aggregate.js';
 import { mergeBranches } from './bind-case.js';
-import { equals } from './bind-test.js';
 import { isNull } from './logic.js';
 import { keyInto, readTag, refersTo } from './references.js';
+import { atSource, lookUp, type Reached, refersBy } from './relations.js';
+import { type Operand, requireValue, rowWithKey } from './rows.js';
 import { type Context, entriesInReach, type Scope, type ScopeEntry, type TableRow } from './scope.js';
-import { type Absence, absentWhen, describeTerm, NULL, type Reference, scalar, type Term } from './terms.js';
+import { absentWhen, describeTerm, NULL, type Reference, scalar, type Term } from './terms.js';
 
 export function fieldTerm(field: ColumnField, read: (column: Column) => Bound): Term {
   const value = read(field.column);
@@ -38,18 +55,19 @@ const isRef = (name: Token) => builtInNamed(name.text) === 'REF';
 const hasField = (table: Table, name: Token) =>
   Boolean(table.fieldNames.get(name.text) ?? table.brokenFields.get(name.text)) || isRef(name);
 
-function keyField(table: Table, at: Token): ColumnField {
+/** The row itself. */
+function keyOf({ table, read, absent }: Reached, at: Token): Operand {
   const [key, another] = table.key;
-  if (!key) throw new AlreadyReported();
-  if (another) throw new SourceError(`The key of "${table.name}" has several fields. Name them one by one.`, at.place);
-  return key;
+  if (key && !another) return absentWhen(absent, fieldTerm(key, read));
+  return rowWithKey(table, keyColumns(table).map(read), at);
 }
 
-function findField(table: Table, name: Token, throughOwner = false): Field {
+/** Undefined for `Ref`, where the key is not one field. */
+function findField(table: Table, name: Token, throughOwner = false): Field | undefined {
   if (table.brokenFields.get(name.text)) throw new AlreadyReported();
   const field = table.fieldNames.get(name.text);
   if (field) return field;
-  if (isRef(name)) return (throughOwner && table.owner) || keyField(table, name);
+  if (isRef(name)) return (throughOwner && table.owner) || (table.key.length === 1 ? table.key[0] : undefined);
   throw new UnknownName(
     `"${table.name}" has no field "${name.text}".${table.fieldNames.suggest(name.text)}`,
     name.place,
@@ -58,74 +76,99 @@ function findField(table: Table, name: Token, throughOwner = false): Field {
 
 /** `route` names the way here, so that two paths through one list speak of the same element. */
 function enterList(
-  list: ListField,
-  owner: Term,
+  list: ManyField,
+  owner: Reached,
   name: Token,
   rest: readonly Token[],
   route: string,
   context: Context,
-): Term {
+): Operand {
   const [next, ...further] = rest;
   if (!context.elements) {
     throw new SourceError(
-      `"${list.name}" is a list, which can't be a subquery's column or be grouped, ordered or aggregated. Join "${list.table.name}.${list.name}" instead.`,
+      `"${list.name}" is a list, which can't be a subquery's column or be grouped, ordered or aggregated. Join "${list.table.name}.${(list.kind === 'list' ? list : list.list).name}" instead.`,
       name.place,
     );
   }
   if (!next) throw new SourceError(`"${list.name}" is a list. Name a field of its rows after a dot.`, name.place);
+  const { elements } = context;
+  const elementAt = (key: string, table: Table, isLinked: (row: Reached) => Bound) => {
+    const source: TableSource = { kind: 'table', table };
+    const element = elements.get(key) ?? { source, link: isLinked(atSource(source)) };
+    elements.set(key, element);
+    return atSource(element.source);
+  };
   const key = `${route}.${list.name}`;
-  let element = context.elements.get(key);
-  if (!element) {
-    const source: TableSource = { kind: 'table', table: list.inverse.table };
-    const link = equals(
-      fieldTerm(list.inverse, (column) => columnOf(source, column)),
-      owner,
-      name,
-      context,
-    );
-    element = { source, link };
-    context.elements.set(key, element);
-  }
-  return readRow({ kind: 'table', source: element.source }, [next, ...further], key, context);
+  const { inverse } = list.kind === 'list' ? list : list.list;
+  const listed = elementAt(key, inverse.table, (row) => refersBy(inverse, row, owner, name, context));
+  const row =
+    list.kind === 'list'
+      ? listed
+      : elementAt(`${key}>`, list.target, (target) => refersBy(list.ref, listed, target, name, context));
+  return readField(row, findField(row.table, next), [next, ...further], key, context);
 }
 
-function readRow(
-  row: TableRow,
-  [name, ...rest]: Path,
+/** A reference by columns, or the reverse of a unique one. */
+function enterRow(
+  field: TupleField | SingleField,
+  from: Reached,
+  [name, next, ...rest]: Path,
   route: string,
   context: Context,
-  check?: (term: Term) => void,
-  absent?: Absence,
-): Term {
-  const { table } = row.source;
-  const field = findField(table, name, row.throughOwner);
-  const marked = row.isRestricted ? table.fields.filter((each) => each.kind !== 'list' && each.dimension) : [];
-  if (marked.length > 0 && !marked.includes(field)) {
-    throw new SourceError(
-      `Conditions on "${table.name}" may use only its dimensions: ${quoted(marked.map((each) => each.name))}.`,
-      name.place,
-    );
-  }
-  const term = fieldTerm(field.kind === 'list' ? keyField(table, name) : field, (column) =>
-    columnOf(row.source, column),
+): Operand {
+  const table = rowsOf(field);
+  const row = lookUp(table, (other) =>
+    field.kind === 'tuple'
+      ? refersBy(field, from, other, name, context)
+      : refersBy(field.inverse, other, from, name, context),
   );
-  check?.(term);
-  if (field.kind === 'list') return enterList(field, term, name, rest, route, context);
-  return followDots(absentWhen(absent, term), rest, `${route}.${field.name}`, context);
+  if (next) return readField(row, findField(table, next), [next, ...rest], `${route}.${field.name}`, context);
+  const isKeyHeld = field.kind === 'tuple' && hasPlaceholders(field) && field.to.length === table.key.length;
+  const key = table.key.map((each) =>
+    isKeyHeld ? from.read((field.members[field.to.indexOf(each)] as ScalarField).column) : row.read(each.column),
+  );
+  const operand = rowWithKey(table, key, name);
+  return operand.kind === 'row' ? operand : absentWhen(from.absent, operand);
 }
 
-function followInto(from: Reference, table: Table, [name, ...rest]: Path, route: string, context: Context): Term {
-  const field = findField(table, name);
+/** `path` starts with the field's name. */
+function readField(row: Reached, field: Field | undefined, path: Path, route: string, context: Context): Operand {
+  const [name, ...rest] = path;
+  if (!field) {
+    const [next, ...further] = rest;
+    return next ? readField(row, findField(row.table, next), [next, ...further], route, context) : keyOf(row, name);
+  }
+  if (isManyField(field)) return enterList(field, row, name, rest, route, context);
+  if (!isColumnField(field)) return enterRow(field, row, path, route, context);
+  return followDots(absentWhen(row.absent, fieldTerm(field, row.read)), rest, `${route}.${field.name}`, context);
+}
+
+function checkDimension({ source: { table }, isRestricted }: TableRow, field: Field | undefined, name: Token): void {
+  const marked = isRestricted ? table.fields.filter((each) => isStoredField(each) && each.dimension) : [];
+  if (marked.length === 0 || (field ? [field] : table.key).every((each) => marked.includes(each))) return;
+  throw new SourceError(
+    `Conditions on "${table.name}" may use only its dimensions: ${quoted(marked.map((each) => each.name))}.`,
+    name.place,
+  );
+}
+
+function followInto(from: Reference, table: Table, path: Path, route: string, context: Context): Operand {
+  const field = findField(table, path[0]);
   const key = keyInto(from, table);
-  if (context.scope.grouping) refuseAggregate(key, name);
-  if (field.kind === 'list')
-    return enterList(field, { kind: 'reference', value: key, targets: [table] }, name, rest, route, context);
+  if (context.scope.grouping) refuseAggregate(key, path[0]);
+  const [keyField, another] = table.key;
+  if (!keyField || another) throw new AlreadyReported();
   const read = (column: Column): Bound => ({ kind: 'follow', key, table, column, type: column.type });
-  const term = absentWhen(isNull(read(keyField(table, name).column)), fieldTerm(field, read));
-  return followDots(term, rest, `${route}.${field.name}`, context);
+  const row: Reached = {
+    table,
+    read,
+    absent: isNull(read(keyField.column)),
+    key: { kind: 'reference', value: key, targets: [table] },
+  };
+  return readField(row, field, path, route, context);
 }
 
-export function followDots(term: Term, [name, ...rest]: readonly Token[], route: string, context: Context): Term {
+export function followDots(term: Term, [name, ...rest]: readonly Token[], route: string, context: Context): Operand {
   if (!name) return term;
   if (term.kind !== 'reference')
     throw new SourceError(`Only a reference has fields, and "${name.text}" follows ${describeTerm(term)}.`, name.place);
@@ -142,7 +185,7 @@ export function followDots(term: Term, [name, ...rest]: readonly Token[], route:
   }
   const branches = having.map((table) => ({
     when: refersTo(term, table),
-    result: followInto(term, table, [name, ...rest], route, { ...context, elements: undefined, ways }),
+    result: requireValue(followInto(term, table, [name, ...rest], route, { ...context, elements: undefined, ways })),
   }));
   return mergeBranches(branches, NULL, name);
 }
@@ -227,28 +270,36 @@ const isSameColumn = (a: Bound, b: Bound) =>
   (a.kind === 'column' && b.kind === 'column' && a.source === b.source && a.column === b.column) ||
   (a.kind === 'output' && b.kind === 'output' && a.source === b.source && a.index === b.index);
 
-export function bindPath(path: Path, context: Context): Term {
+export function bindPath(path: Path, context: Context): Operand {
   const { scope, entry, rest, depth } = resolve(path, context.scope);
-  const checkGrouped = (term: Term) => {
-    if (!scope.grouping || scope.grouping.columns.some((column) => isSameColumn(column, term.value))) return;
+  const checkGrouped = (value: Bound) => {
+    if (!scope.grouping || scope.grouping.columns.some((column) => isSameColumn(column, value))) return value;
     throw new SourceError(`"${pathText(path)}" must be in GROUP BY, or inside an aggregate.`, path[0].place);
   };
   const route = `${depth}:${scope.entries.indexOf(entry)}`;
   const [name, ...further] = rest;
   const absent = entry.absent && scope.grouping ? 'untold' : entry.absent;
-  if (entry.kind === 'table' && name) return readRow(entry, [name, ...further], route, context, checkGrouped, absent);
+  if (entry.kind === 'table') {
+    const { source } = entry;
+    const { table } = source;
+    // A composite reference is grouped by its key's column, and its type goes along.
+    const isTag = (column: Column) =>
+      table.fields.some((each) => each.kind === 'composite' && each.typeColumn === column);
+    const read = (column: Column) =>
+      isTag(column) ? columnOf(source, column) : checkGrouped(columnOf(source, column));
+    if (!name) return keyOf({ table, read, absent }, path[0]);
+    const field = findField(table, name, entry.throughOwner);
+    checkDimension(entry, field, name);
+    return readField({ table, read, absent }, field, [name, ...further], route, context);
+  }
 
-  const output = entry.kind === 'query' && name ? entry.outputs.get(name.text) : undefined;
-  const term =
-    entry.kind === 'table'
-      ? fieldTerm(keyField(entry.source.table, path[0]), (column) => columnOf(entry.source, column))
-      : output;
+  const term = name && entry.outputs.get(name.text);
   if (!term) {
     const problem = name
       ? `has no column "${name.text}".${didYouMean(name.text, fieldNamesOf(entry))}`
       : 'is not a value. Name one of its columns.';
     throw new UnknownName(`The subquery "${entry.alias}" ${problem}`, (name ?? path[0]).place);
   }
-  checkGrouped(term);
+  checkGrouped(term.value);
   return followDots(absentWhen(absent, term), further, `${route}.${foldName(name?.text ?? '')}`, context);
 }

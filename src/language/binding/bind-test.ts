@@ -7,7 +7,7 @@ import type { Comparison, Expression, Node } from '../syntax/tree.js';
 import type { Token } from '../text/lexer.js';
 import { inArray } from './bind-container.js';
 import { equalsEmpty, warnOfBlank } from './bind-empty.js';
-import { bindTerm, bindText } from './bind-expression.js';
+import { bindOperand, bindTerm, bindText } from './bind-expression.js';
 import { findTable } from './bind-from.js';
 import { bindInHierarchy } from './bind-hierarchy.js';
 import { amongPairs, findParameter, MOST_MEMBER_LISTS, memberList, parameterTerm } from './bind-parameter.js';
@@ -16,6 +16,7 @@ import { areBothBlank, matchInAnySpelling, meetsBlanks } from './blanks.js';
 import { all, any, compare, folded, not } from './logic.js';
 import { asksIfListIsSet, unequal } from './mismatch.js';
 import { isOfType, requireKnownType, sameTag } from './references.js';
+import { isNoRow, operandsEqual, requireValue } from './rows.js';
 import type { Context, ParameterSignature } from './scope.js';
 import {
   describeTerm,
@@ -86,15 +87,15 @@ function order(operator: Comparison, left: Term, right: Term, at: Token, { probl
 
 function bindComparison(node: Node<'compare'>, context: Context): Bound {
   if (asksIfListIsSet(node, context)) return constant(node.operator === '<>', BOOLEAN);
-  const left = bindTerm(node.left, context);
-  const right = bindTerm(node.right, context);
+  const left = bindOperand(node.left, context);
+  const right = bindOperand(node.right, context);
   if ([node.left, node.right].some((side) => side.kind === 'word' && side.word === 'NULL')) {
     context.problems.warn('A comparison with NULL never holds. Write "IS NULL" or "IS NOT NULL".', node.at.place);
   }
-  if (node.operator === '=') return equals(left, right, node.at, context);
+  if (node.operator === '=') return operandsEqual(left, right, node.at, context);
   return node.operator === '<>'
-    ? not(equals(left, right, node.at, { ...context, monotone: false }))
-    : order(node.operator, left, right, node.at, context);
+    ? not(operandsEqual(left, right, node.at, { ...context, monotone: false }))
+    : order(node.operator, requireValue(left), requireValue(right), node.at, context);
 }
 
 export const tupleOf = (node: Expression) => (node.kind === 'tuple' ? node.operands : [node]);
@@ -191,8 +192,10 @@ function bindLike(node: Node<'like'>, context: Context): Bound {
   return { kind: 'like', left, right, escape: mark, type: BOOLEAN };
 }
 
-export function bindReference(node: Expression, context: Context): Reference {
-  const term = bindTerm(node, context);
+export const bindReference = (node: Expression, context: Context): Reference =>
+  requireReference(bindTerm(node, context), node);
+
+export function requireReference(term: Term, node: Expression): Reference {
   if (term.kind === 'reference') return term;
   throw new SourceError(`Expected a reference here, but this is ${describeTerm(term)}.`, node.at.place);
 }
@@ -201,8 +204,10 @@ function bindPositive(node: Expression, context: Context): Bound | undefined {
   switch (node.kind) {
     case 'compare':
       return bindComparison(node, context);
-    case 'isNull':
-      return isNullTerm(bindTerm(node.operand, context));
+    case 'isNull': {
+      const operand = bindOperand(node.operand, context);
+      return operand.kind === 'row' ? isNoRow(operand) : isNullTerm(operand);
+    }
     case 'between': {
       const term = bindTerm(node.operand, context);
       return all([

@@ -3,7 +3,7 @@ import { listedName } from '../../guard/writing/refusals.js';
 import { ownRowOf } from '../../language/own-row.js';
 import { isPlain, type Role, type Rule } from '../../language/roles.js';
 import { isServed } from '../../model/exposure.js';
-import { type Field, isColumnField, isKeyField, type Table } from '../../model/model.js';
+import { type Field, isColumnField, isKeyField, isStoredField, type Table, valueColumnsOf } from '../../model/model.js';
 import { rulesOf } from '../../policy/holder.js';
 import { bindingRules, grantingRules } from '../../policy/write-rules.js';
 import type { Project } from '../../project/load-project.js';
@@ -25,7 +25,7 @@ function covers({ fields, restriction }: Rule, field: Field): boolean {
   if (fields) return true;
   return (restriction?.checked ?? []).some((each) =>
     [...(ownRowOf(each).columns.get(field.table) ?? [])].some(
-      ({ name }) => isColumnField(field) && name === field.column.name,
+      ({ name }) => isStoredField(field) && valueColumnsOf(field).some((column) => column.name === name),
     ),
   );
 }

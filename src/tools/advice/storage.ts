@@ -1,7 +1,16 @@
 import type { TableLayout } from '../../database/layout.js';
 import { rowsField } from '../../guard/writing/write.js';
 import { rulesIn } from '../../language/roles.js';
-import { type Field, isColumnField, isKeyField, keyColumns, storedColumns, type Table } from '../../model/model.js';
+import {
+  columnsOf,
+  type Field,
+  isColumnField,
+  isKeyField,
+  isStoredField,
+  keyColumns,
+  storedColumns,
+  type Table,
+} from '../../model/model.js';
 import type { Catalog } from '../../model/storage.js';
 import type { Policy } from '../../policy/policy.js';
 import type { Project } from '../../project/load-project.js';
@@ -51,8 +60,10 @@ export function* cascades({ rules, model }: Project, { layouts, catalog }: Stora
         const child = model.tables.find((each) => describes(each, layout));
         if (!child || child.owner?.target === table) continue;
         const fields = child.fields
-          .filter(isColumnField)
-          .filter(({ column }) => columns.some((name) => catalog.sameColumnName(name, column.name)));
+          .filter(isStoredField)
+          .filter((field) =>
+            columnsOf(field).some((column) => columns.some((name) => catalog.sameColumnName(name, column.name))),
+          );
         if (mayAlways(policy, child, right, fields)) continue;
         yield {
           place,

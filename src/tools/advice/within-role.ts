@@ -1,5 +1,13 @@
 import { type Rule, withBases } from '../../language/roles.js';
-import { cellsOf, type Field, partsOf, qualifiedName, targetsOf } from '../../model/model.js';
+import {
+  cellsOf,
+  type Field,
+  hasPlaceholders,
+  isPointerField,
+  partsOf,
+  qualifiedName,
+  targetsOf,
+} from '../../model/model.js';
 import { ruledTable } from '../../policy/holder.js';
 import { readRules } from '../../policy/read-rules.js';
 import type { Project } from '../../project/load-project.js';
@@ -14,7 +22,7 @@ export function* placeholders({ rules, model }: Project): Iterable<Advice> {
       const [rule] = ofRow;
       if (!rule || policy.visible(table) === false) continue;
       const dangles = (field: Field) =>
-        (field.kind === 'reference' || field.kind === 'composite') &&
+        (isPointerField(field) || (field.kind === 'tuple' && hasPlaceholders(field))) &&
         field !== field.table.owner &&
         policy.readable(field) !== false &&
         targetsOf(field).some(

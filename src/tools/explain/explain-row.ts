@@ -2,7 +2,7 @@ import type { Caller, Session } from '../../guard/session.js';
 import { inspectRequest } from '../../guard/writing/inspect.js';
 import { listedName } from '../../guard/writing/refusals.js';
 import { rowsField } from '../../guard/writing/write.js';
-import type { Field } from '../../model/model.js';
+import { type Field, isColumnField } from '../../model/model.js';
 import type { Wanted } from '../../policy/write-rules.js';
 import { apart } from '../sandbox.js';
 import { unchanged } from './probed-rows.js';
@@ -73,7 +73,9 @@ function notesOn(question: RowQuestion, rights: readonly RightReport[], isAllowe
 function whyNeverSet(field: Field): string {
   if (field.table.hasGuessedKey) return 'in a type whose key is a guess';
   if (field.table.isView) return 'in a view';
-  if (field.kind === 'list') return 'a list of rows that have rules of their own';
+  if (field.kind === 'tuple') return 'set through the fields on its columns';
+  if (field.kind === 'single') return 'a row that has rules of its own';
+  if (!isColumnField(field)) return 'a list of rows that have rules of their own';
   if (field.stamp) return 'stamped from the session';
   return field.generated ? 'filled by the database' : 'part of what names the row';
 }
