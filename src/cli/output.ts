@@ -8,3 +8,7 @@ const plain = (line: string) =>
 export const printLines = (lines: readonly string[]) => console.log(lines.map(plain).join('\n'));
 export const printJson = (value: unknown) => console.log(JSON.stringify(value, null, 2));
 export const counted = (count: number, noun: string) => `${count} ${noun}${count === 1 ? '' : 's'}`;
+
+/** Nothing where there are no lines. */
+export const section = (title: string, lines: readonly string[]) =>
+  lines.length > 0 ? [title, ...lines.map((line) => `  ${line}`), ''] : [];

@@ -8,6 +8,7 @@ import { explainCommand } from './explain.js';
 import { initCommand } from './init.js';
 import { CommandError, withExample } from './options.js';
 import { EXIT_FAILED, EXIT_MISUSED } from './output.js';
+import { pullCommand } from './pull.js';
 import { schemaCommand } from './schema.js';
 import { serveCommand } from './serve.js';
 import { studioCommand } from './studio.js';
@@ -22,6 +23,7 @@ const program = withExample(new Command('rowgate'), 'rowgate init && rowgate che
   .exitOverride();
 const commands = [
   initCommand,
+  pullCommand,
   checkCommand,
   serveCommand,
   tokenCommand,

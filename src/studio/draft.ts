@@ -7,11 +7,12 @@ import { readSources } from '../project/files.js';
 import type { Project } from '../project/load-project.js';
 import { describePlace, type Place } from '../source/place.js';
 import { Problems } from '../source/problems.js';
+import { spliced } from '../source/splice.js';
 import { restrictionReport } from '../tools/explain/restrictions.js';
 import { UsageError } from '../tools/sandbox.js';
 import { impactOf } from './impact.js';
 import { fieldNamesOf } from './overview.js';
-import { editFor, spliced, type Target } from './rule-edit.js';
+import { editFor, type Target } from './rule-edit.js';
 
 export interface DraftProblem {
   readonly severity: 'error' | 'warning';

@@ -4,6 +4,7 @@ import type { Role, Rule } from '../language/roles.js';
 import type { RuleDeclaration } from '../language/syntax/role-file.js';
 import type { Table } from '../model/model.js';
 import { foldName } from '../source/names.js';
+import { type Splice, spliced } from '../source/splice.js';
 
 /** A rule of a role, or the place for one that it doesn't have yet. */
 export interface Target {
@@ -14,18 +15,6 @@ export interface Target {
   readonly timing?: Timing;
   readonly rule?: Rule;
 }
-
-/** Replaces the text from `from` up to `to`. */
-export interface Splice {
-  readonly from: number;
-  readonly to: number;
-  readonly text: string;
-}
-
-export const spliced = (text: string, splices: readonly Splice[]) =>
-  splices
-    .toSorted((a, b) => b.from - a.from)
-    .reduce((result, each) => result.slice(0, each.from) + each.text + result.slice(each.to), text);
 
 const marginAt = (text: string, offset: number) =>
   /^[ \t]*/.exec(text.slice(text.lastIndexOf('\n', offset - 1) + 1))?.[0] ?? '';

@@ -26,6 +26,6 @@ export async function followTutorial(cwd, env = {}) {
   if (code === 0 || output.includes('is serving')) process.kill(-shell.pid, 'SIGKILL');
   await closed;
   expect(code, output).toBe(0);
-  expect(blocks('text')).toHaveLength(5);
+  expect(blocks('text')).toHaveLength(6);
   for (const text of blocks('text')) expect(output).toContain(text);
 }

@@ -1,10 +1,11 @@
-import { existsSync, readFileSync, rmSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { runCli, serveCli } from '../support/cli.js';
 import { clientOf } from '../support/client.js';
 import { engines, mysql, postgres, sqlite } from '../support/engines.js';
-import { ownProject, writeFiles } from '../support/project.js';
+import { emptyProject } from '../support/init.js';
+import { writeFiles } from '../support/project.js';
 
 const OWN_TYPES = new Map([
   [sqlite, { status: "text check (status in ('open', 'closed'))", binary: 'blob', odd: 'geometry' }],
@@ -35,12 +36,6 @@ function awkwardTables(engine) {
   ];
 }
 
-async function emptyProject(engine, tables) {
-  const project = await ownProject(engine, { tables });
-  for (const folder of ['schema', 'roles']) rmSync(join(project.dir, folder), { recursive: true });
-  return project;
-}
-
 describe.each(engines)('rowgate init on $name', (engine) => {
   test('makes a working project of an awkward database', async () => {
     const project = await emptyProject(engine, awkwardTables(engine));
@@ -48,14 +43,13 @@ describe.each(engines)('rowgate init on $name', (engine) => {
     expect([code, stderr]).toEqual([0, '']);
     for (const line of [
       'log: it has no key',
-      'moves (site, item): the reference to stock stays plain columns',
       'schema_migrations: it belongs to a migration tool',
       'tags: its key is taken to be a, b',
       'open_orders: its key is taken to be id',
     ])
       expect(stdout).toContain(line);
 
-    expect(stdout.includes('Each tinyint(1) is taken to be a Boolean')).toBe(engine === mysql);
+    expect(stdout.includes('order.2fa: tinyint(1) is taken to be a Boolean')).toBe(engine === mysql);
 
     const schema = readFileSync(join(project.dir, 'schema/main.graphql'), 'utf8');
     for (const line of [
@@ -65,6 +59,7 @@ describe.each(engines)('rowgate init on $name', (engine) => {
       'enum OrderStatus {\n  open\n  closed\n}',
       'doubled: Int @generated',
       'photo: Bytes',
+      'stock: Stock @ref(columns: ["site", "item"], to: ["site", "item"])',
       'site: Int! @key\n  item: Int! @key',
       'imya: String @column(name: "Имя") @alias(names: ["Имя"])',
     ])

@@ -24,12 +24,13 @@ export async function readMysqlForeignKeys(db: AnyKysely, schemas: readonly stri
 /** Only the connection's own database: the server's others usually belong to other applications. */
 export async function readMysqlLayout(db: AnyKysely): Promise<LayoutFacts> {
   const rows = async <Row = never>(text: string) => (await sql.raw<Row>(text).execute(db)).rows;
-  const tables = await rows<{ schema: string; name: string }>(
-    "select table_schema as `schema`, table_name as name from information_schema.tables where table_schema = database() and table_type <> 'SEQUENCE' order by 2",
+  const tables = await rows<{ schema: string; name: string; comment: string }>(
+    "select table_schema as `schema`, table_name as name, if(table_type = 'VIEW', '', table_comment) as comment from information_schema.tables where table_schema = database() and table_type <> 'SEQUENCE' order by 2",
   );
   const place = 'table_schema as `schema`, k.table_name as `table`, column_name as `column`';
-  const columns = await rows<ColumnTraits & { native: string; extra: string }>(
-    `select ${place}, cast(column_type as char) as native, extra as extra from information_schema.columns k where table_schema = database()`,
+  const columns = await rows<ColumnTraits & { native: string; extra: string; privileges: string }>(
+    `select ${place}, cast(column_type as char) as native, extra as extra, privileges as privileges,
+      cast(column_comment as char) as comment from information_schema.columns k where table_schema = database()`,
   );
   return {
     tables: tables.map((table) => ({ ...table, isHome: true })),
@@ -39,6 +40,7 @@ export async function readMysqlLayout(db: AnyKysely): Promise<LayoutFacts> {
     traits: columns.map((column) => ({
       ...column,
       isComputed: /(VIRTUAL|STORED|PERSISTENT) GENERATED/.test(column.extra),
+      isUnreadable: !column.privileges.includes('select'),
       enumValues: column.native.startsWith('enum(') ? labelsIn(column.native) : undefined,
     })),
   };

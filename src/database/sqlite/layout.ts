@@ -24,6 +24,9 @@ export async function readSqliteForeignKeys(db: AnyKysely): Promise<ForeignKeyPa
 export async function readSqliteLayout(db: AnyKysely): Promise<LayoutFacts> {
   const rows = async <Row = never>(query: ReturnType<typeof sql>) => (await query.execute(db)).rows as Row[];
   const tables = await rows<{ name: string }>(sql`select name from ${TABLES} order by 1`);
+  const virtual = await rows<{ name: string }>(
+    sql`select name from pragma_table_list where schema = 'main' and type = 'virtual' order by 1`,
+  );
   const checks = (await rows<{ name: string; sql: string }>(sql`select * from ${STORED}`)).flatMap((table) =>
     [...table.sql.matchAll(LIST_CHECK)].map(([, column = '', list = '']) => ({
       schema: 'main',
@@ -36,7 +39,11 @@ export async function readSqliteLayout(db: AnyKysely): Promise<LayoutFacts> {
     select 'main' as schema, t.name as "table", c.name as "column", 1 as isComputed
     from ${STORED} t, pragma_table_xinfo(t.name) c where c.hidden in (2, 3)`);
   return {
-    tables: tables.map(({ name }) => ({ schema: 'main', name, isHome: true })),
+    tables: [...tables, ...virtual.map(({ name }) => ({ name, obstacle: 'virtual' as const }))].map((table) => ({
+      ...table,
+      schema: 'main',
+      isHome: true,
+    })),
     uniqueKeys: await rows(sql`
       select 'main' as schema, t.name as "table", '' as name, c.name as "column", c.pk as position
       from ${STORED} t, pragma_table_info(t.name) c where c.pk > 0

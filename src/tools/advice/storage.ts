@@ -7,7 +7,6 @@ import {
   isColumnField,
   isKeyField,
   isStoredField,
-  keyColumns,
   storedColumns,
   type Table,
 } from '../../model/model.js';
@@ -16,11 +15,13 @@ import type { Policy } from '../../policy/policy.js';
 import type { Project } from '../../project/load-project.js';
 import { quoted } from '../../source/names.js';
 import { type Advice, policyOfHolder } from './advice.js';
+import type { KeyTrial } from './keys.js';
 
 /** What the database says beyond what loading needs. */
 export interface Storage {
   readonly layouts: readonly TableLayout[];
   readonly catalog: Catalog;
+  readonly keyTrials: ReadonlyMap<Table, KeyTrial>;
 }
 
 const describes = (table: Table, { schema, name }: TableLayout) =>
@@ -71,18 +72,6 @@ export function* cascades({ rules, model }: Project, { layouts, catalog }: Stora
         };
       }
     }
-  }
-}
-
-export function* keysNotUnique({ model }: Project, { layouts, catalog }: Storage): Iterable<Advice> {
-  for (const table of model.tables.filter(({ isView }) => !isView)) {
-    const isKeyed = (name: string) => keyColumns(table).some((column) => catalog.sameColumnName(column.name, name));
-    const layout = layouts.find((each) => describes(table, each));
-    if (layout && !layout.uniqueKeys.some((names) => names.every(isKeyed)))
-      yield {
-        place: table.place,
-        message: `The database does not keep the key of "${table.name}" unique. Paging and references need it to be.`,
-      };
   }
 }
 

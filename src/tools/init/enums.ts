@@ -1,6 +1,6 @@
 import anyAscii from 'any-ascii';
 import { Namespace } from './naming.js';
-import { aliasOf, directive, words } from './sdl-text.js';
+import { aliasOf, type EnumPlan } from './plan.js';
 
 const isName = (label: string) => /^(?!__|(true|false|null)$)[A-Za-z_]\w*$/.test(label);
 
@@ -9,8 +9,8 @@ function nameNear(label: string): string {
   return isName(core) ? core : `_${core}`;
 }
 
-/** An enum with a value for each label, in their order. */
-export function enumText(name: string, labels: readonly string[]): string {
+/** A value for each label, in their order. */
+export function enumValuesFor(labels: readonly string[]): EnumPlan['values'] {
   const names = new Namespace([]);
   // A label that is a name has the first claim to it.
   const claimed = new Map(
@@ -21,9 +21,8 @@ export function enumText(name: string, labels: readonly string[]): string {
         return [label, names.claim([wish])];
       }),
   );
-  const values = labels.map((label) => {
-    const value = claimed.get(label);
-    return words(value, value !== label && directive('value', { stored: label }), aliasOf(names.aliasFor(label)));
+  return labels.map((label) => {
+    const name = String(claimed.get(label));
+    return { name, directives: { value: name !== label && { stored: label }, alias: aliasOf(names.aliasFor(label)) } };
   });
-  return `enum ${name} {\n  ${values.join('\n  ')}\n}`;
 }

@@ -16,8 +16,9 @@ const spelt = (name: string, inCase: typeof camelCase, fallback: string) => {
 export const typeNameFor = (name: string) => spelt(name, pascalCase, 'table');
 export const fieldNameFor = (name: string) => spelt(name, camelCase, 'column');
 
-/** English rules would mangle a name in another script. */
-export const singularOf = (name: string) => (/^[\w ]+$/.test(name) ? pluralize.singular(name) : name);
+/** Only of a plain English plural: `data` and `media` are names in their own right. */
+export const singularOf = (name: string) =>
+  /^\w*(\w\ws|people|children)$/i.test(name) ? pluralize.singular(name) : name;
 
 /** Hands out names that differ in more than letter case, as conditions need. */
 export class Namespace {
@@ -45,8 +46,11 @@ export class Namespace {
   }
 }
 
-export const typeNamespace = () => new Namespace(['Query', 'Mutation', 'Subscription', ...Object.keys(scalarDomains)]);
-export const fieldNamespace = () => new Namespace([...FILTER_WORDS, 'true', 'false', 'null']);
+export const typeNamespace = (taken: readonly string[]) =>
+  new Namespace(['Query', 'Mutation', 'Subscription', ...Object.keys(scalarDomains), ...taken]);
+export const fieldNamespace = (taken: readonly string[]) =>
+  new Namespace([...FILTER_WORDS, 'true', 'false', 'null', ...taken]);
 
 /** The dot keeps them apart from the names of types. */
-export const rootFieldsOf = (name: string) => Object.values(rootNames({ name })).map((field) => `.${field}`);
+export const rootFieldsOf = (name: string, plural?: string) =>
+  Object.values(rootNames({ name, plural })).map((field) => `.${field}`);
