@@ -23,7 +23,7 @@ import { Row } from './reading/row.js';
 import { NODE_ID } from './schema/relay-types.js';
 import { describeRowType, rowTypeOf } from './schema/row-types.js';
 import { exactLiteral, scalarResolvers } from './schema/scalars.js';
-import type { ServedSchema } from './schema/served-schema.js';
+import { describesAll, type ServedSchema } from './schema/served-schema.js';
 import { OR_PLACEHOLDER, PLACEHOLDER } from './schema/strict-types.js';
 import { withRowsReread } from './table-results.js';
 import { writeResolvers } from './writing/write-resolvers.js';
@@ -54,7 +54,7 @@ function bindGenerated({ schema, tables, generated, serving, subgraph }: ServedS
   }
   if (subgraph) {
     bind('Query', '_entities', entitiesResolver(tables, subgraph));
-    bind('Query', '_service', serviceResolver(subgraph, (serving.introspection ?? true) === true));
+    bind('Query', '_service', serviceResolver(subgraph, describesAll(serving)));
   }
   readers.delete(undefined);
   return readers;

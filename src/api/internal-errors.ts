@@ -2,7 +2,7 @@ import { GraphQLError } from 'graphql';
 import { type ErrorCode, RowgateError } from '../errors.js';
 import { listedName } from '../guard/writing/refusals.js';
 import { isServed } from '../model/exposure.js';
-import { columnsOf, isColumnField, type Model, qualifiedName } from '../model/model.js';
+import { columnsOf, isStoredField, type Model, qualifiedName } from '../model/model.js';
 import { ruledTable } from '../policy/holder.js';
 
 const NAMELESS: Partial<Record<ErrorCode, string>> = {
@@ -28,7 +28,8 @@ function internalNames(model: Model): ReadonlySet<string> {
           .flatMap((field) => [
             qualifiedName(field),
             `${ruledTable(table).name}.${listedName(field)}`,
-            ...(isColumnField(field) ? columnsOf(field).map(({ name }) => `${table.sqlName}.${name}`) : []),
+            ...(field.kind === 'tuple' ? field.members.map(qualifiedName) : []),
+            ...(isStoredField(field) ? columnsOf(field).map(({ name }) => `${table.sqlName}.${name}`) : []),
           ]),
       ]),
     );

@@ -2,6 +2,7 @@ import type { FieldNode, GraphQLResolveInfo } from 'graphql';
 import { badInput } from '../../errors.js';
 import { ignoringArguments } from '../../executor/execution.js';
 import type { CellValue } from '../../guard/reading/cells.js';
+import { servedFields } from '../../model/exposure.js';
 import type { KeyField, Table } from '../../model/model.js';
 import { type Arguments, keyFrom, offsetFrom, pageSizeFrom, requireOrder } from '../arguments/values.js';
 import { type GeneratedResolver, type Operation, operationOf } from '../operation.js';
@@ -79,6 +80,8 @@ const resolveRelation: GeneratedResolver = (parent, _args, _context, { fieldNode
 ignoringArguments.add(resolveRelation);
 
 export function relationResolvers(table: Table): Record<string, GeneratedResolver> {
-  const names = table.fields.filter(({ kind }) => kind !== 'scalar').flatMap(servedNames);
+  const names = servedFields(table)
+    .filter(({ kind }) => kind !== 'scalar')
+    .flatMap(servedNames);
   return Object.fromEntries(names.map((name) => [name, resolveRelation]));
 }

@@ -9,13 +9,14 @@ import {
 import type { WriteRight } from '../../language/rights.js';
 import { ADMINISTRATION, type Role, withBases } from '../../language/roles.js';
 import { servedFields } from '../../model/exposure.js';
-import { type Field, isKeyField, isStoredField, rowsOf } from '../../model/model.js';
+import { type Field, isKeyField, isStoredField } from '../../model/model.js';
 import { requiredRights } from '../../model/required-rights.js';
 import { Policy } from '../../policy/policy.js';
 import type { ApiSetup } from '../run-operation.js';
 import type { RootField } from './generated-types.js';
 import { servedNames } from './names.js';
 import { NODE } from './relay-types.js';
+import { describesAll } from './served-schema.js';
 import { OR_PLACEHOLDER, PLACEHOLDER } from './strict-types.js';
 import { ENTITY } from './subgraph-types.js';
 import { mayEver, unusableInputs } from './usable-inputs.js';
@@ -32,6 +33,14 @@ function mayUse({ table, kind }: RootField, policy: Policy): boolean {
   return policy.visible(table) !== false;
 }
 
+/** A relation needs the rows that it gives, and every reference that leads from them to its own row. */
+function mayShow(field: Field, policy: Policy): boolean {
+  if (policy.visible(field.table) === false) return false;
+  if (isStoredField(field)) return policy.readable(field) !== false;
+  if (field.kind !== 'through') return mayShow(field.inverse, policy);
+  return mayShow(field.list, policy) && mayShow(field.ref, policy) && policy.visible(field.target) !== false;
+}
+
 /** As `Type.member`: what the roles can never read, call or give. The members of `Node` and `_Entity` are types. */
 function unreachable({ model, rules, schema, surface }: ApiSetup, roles: readonly Role[]): Set<string> {
   const policy = Policy.unevaluated({ roles, mandatory: rules.mandatory, audience: 'api' });
@@ -42,19 +51,12 @@ function unreachable({ model, rules, schema, surface }: ApiSetup, roles: readonl
   const { generated, tables } = surface;
   const lookups = [...(surface.serving.relay ? [NODE] : []), ...(surface.subgraph ? [ENTITY] : [])];
   for (const root of generated.roots) if (!mayUse(root, policy)) members.push(`${root.type}.${root.name}`);
-  if (
-    !roles.some((role) => role.rights.get(ADMINISTRATION)) &&
-    surface.subgraph &&
-    (surface.serving.introspection ?? true) !== true
-  )
-    members.push('Query._service');
+  const isAdministrator = roles.some((role) => role.rights.get(ADMINISTRATION));
+  if (surface.subgraph && !isAdministrator && !describesAll(surface.serving)) members.push('Query._service');
   for (const table of tables) {
     const reads = policy.visible(table) !== false;
-    const isShown = (field: Field) =>
-      isKeyField(field) ||
-      (reads && (isStoredField(field) ? policy.readable(field) : policy.visible(rowsOf(field))) !== false);
     const hidden = servedFields(table)
-      .filter((field) => !isShown(field))
+      .filter((field) => !isKeyField(field) && !mayShow(field, policy))
       .flatMap(servedNames);
     const types = [table.name, ...ABOUT_FIELDS.flatMap((suffix) => generated.known(table.name, suffix) ?? [])];
     members.push(

@@ -77,6 +77,9 @@ export interface Serving {
   readonly introspection?: boolean | 'role';
 }
 
+/** Whether every caller may learn the whole schema. */
+export const describesAll = ({ introspection = true }: Serving): boolean => introspection === true;
+
 /** How a served schema came from the model. */
 export interface Surface {
   readonly serving: Serving;
