@@ -104,14 +104,16 @@ class Pull {
     return pruned ? pruned.names : [];
   }
 
-  private async checkServesNoMore(before: Project): Promise<void> {
-    const [known, served] = [membersOf(before.schema), membersOf((await this.load()).schema)];
+  private async loadServingNoMore(before: Project): Promise<Project> {
+    const after = await this.load();
+    const [known, served] = [membersOf(before.schema), membersOf(after.schema)];
     const more = [...served].flatMap(([type, members]) =>
       known.has(type)
         ? members.filter((name) => !known.get(type)?.includes(name)).map((name) => `${type}.${name}`)
         : type,
     );
     if (more.length > 0) throw failure(`Nothing was written, since the API would then serve ${quoted(more)}.`);
+    return after;
   }
 
   async run({ check, prune }: PullOptions): Promise<Pulled> {
@@ -130,8 +132,8 @@ class Pull {
       if (!builtInDirectives(model.document.definitions).includes('internal'))
         throw failure('The schema declares an "@internal" of its own, so what is new would be served. Rename yours.');
       addTo(draft, plan, model);
-      await this.checkServesNoMore(project);
     }
+    const edited = added.length > 0 ? await this.loadServingNoMore(project) : project;
     const { changes } = draft;
     if (!check) saveAll(changes);
     const isNew = ({ layout }: Note) => plan.types.some(({ table }) => table.layout === layout);
@@ -139,7 +141,8 @@ class Pull {
       added,
       removed,
       files: changes.map(({ path }) => shownName(path)),
-      findings: findingsIn(found.tables, plan, types),
+      // Their lines are those of the files as they now lie.
+      findings: findingsIn(found.tables, plan, check ? types : new Correspondence(edited)),
       required: requiredIn(plan),
       notes: notes.filter((note) => (note.topic === 'leftOut' ? !note.isExpected : isNew(note))),
       slips: found.slips,
