@@ -1,6 +1,7 @@
 import type { Right } from '../language/rights.js';
 import { isPlain, type Role, type Rule } from '../language/roles.js';
-import { type Field, isUpdatable, listOfPart, type Table } from '../model/model.js';
+import { isServed } from '../model/exposure.js';
+import { type Field, isPartList, isUpdatable, listOfPart, rowsOf, type Table } from '../model/model.js';
 import { type Audience, countsFor, rulesOf } from './holder.js';
 
 /** A right on a type's rows or, with `field`, on one of its fields or its parts'. */
@@ -23,12 +24,17 @@ export function bindingRules(role: Role, audience: Audience, { table, right, fie
     .filter(({ fields }) => !fields || names.some((name) => fields.includes(name)));
 }
 
+/** A served part has mutations of its own, which change its list even where that is internal. */
+const isChangedByApi = (field: Field) => isServed(field) || (isPartList(field) && !rowsOf(field).exposure.isInternal);
+
 /** The fields that a write of the table could change, its parts' among them. */
-function changeableFields({ table, right }: Wanted): Field[] {
+function changeableFields({ table, right }: Wanted, audience: Audience): Field[] {
   const ofPart = (list: Field) => (list.kind === 'list' ? list.inverse.table.fields.filter(isUpdatable) : []);
   const isNew = (field: Field) => right === 'insert' && table.key.some((key) => key === field && !key.generated);
   const own = table.fields.filter((field) => isUpdatable(field) || isNew(field));
-  return [...own, ...own.flatMap(ofPart), ...[listOfPart(table) ?? []].flat()];
+  const all = [...own, ...own.flatMap(ofPart), ...[listOfPart(table) ?? []].flat()];
+  // An internal field must not open a row on which the caller may set nothing.
+  return audience === 'api' && !table.exposure.isInternal ? all.filter(isChangedByApi) : all;
 }
 
 /** The ways in which a role grants what is wanted. In each, every rule must hold. */
@@ -40,7 +46,7 @@ export function grantingRules(role: Role, audience: Audience, wanted: Wanted): R
   const opensAll =
     counted.some(isPlain) || (counted.length > 0 && all.every(({ fields, timing }) => timing && !fields));
   if (!wanted.field) {
-    const fields = changeableFields(wanted);
+    const fields = changeableFields(wanted, audience);
     const isUnlisted = (field: Field) => namesFor(field).every((name) => naming(all, name).length === 0);
     const listed = fields.filter((field) => !isUnlisted(field));
     // Where lists cover every field, the plain rule alone allows no change.

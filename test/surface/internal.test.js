@@ -61,6 +61,36 @@ describe.each(engines)('on $name', (engine) => {
   });
 });
 
+test.each(['update  update (title, cost) { WHERE FALSE }', 'update (pin)'])(
+  'an internal field opens a row to server code alone under: %s',
+  async (rules) => {
+    const repin = (_, __, { db }) => db.updateTable('ticket').set({ pin: 'n' }).where('id', '=', 1).execute();
+    const gateway = await ownGateway(sqlite, {
+      ...tracker(
+        { resolvers: { Mutation: { repin: (...args) => repin(...args).then(() => true) } } },
+        `${INTERNALS} type Mutation { repin: Boolean }`,
+      ),
+      roles: `role R { Ticket { read  ${rules} } }`,
+    });
+    const user = gateway.as(1, ['R']);
+    expect(await user.data('{ ticket(id: 1) { _can { update } } }')).toEqual({ ticket: { _can: { update: false } } });
+    await user.fails('ACCESS_DENIED', 'mutation { updateTicket(id: 1, set: {}) { id } }');
+    expect(await user.data('mutation { repin }')).toEqual({ repin: true });
+  },
+);
+
+test('a served part is still written where its list is internal', async () => {
+  const gateway = await ownGateway(sqlite, {
+    ...tracker(),
+    schema: schema
+      .replace('[Remark!]!', '[Remark!]! @internal')
+      .replace('Remark @table', 'Remark @table(partOf: "ticket")'),
+    roles: 'role R { Ticket { read  update (remarks) } }',
+  });
+  const changed = await gateway.as(1, ['R']).data('mutation { updateRemark(id: 1, set: { body: "New" }) { body } }');
+  expect(changed).toEqual({ updateRemark: { body: 'New' } });
+});
+
 test('an internal display field gives way to the key', async () => {
   const gateway = await ownGateway(sqlite, {
     ...tracker({ resolvers: { Ticket: { hint: () => 'a' } } }),

@@ -101,6 +101,11 @@ test.each(['loose', 'strict'])('with %s nullability they show a role no more typ
   expect(schema.getPossibleTypes(schema.getType('Node')).join()).toMatch(/^Vote(,VotePlaceholder)?$/);
 });
 
+test('a role that reads no type is shown neither', async () => {
+  const gateway = await ownGateway(sqlite, tracker({ ...both, introspection: 'role' }));
+  expect(JSON.stringify(await gateway.as(1, ['Admin']).data(getIntrospectionQuery()))).not.toMatch(/"node"|_entities/i);
+});
+
 test.each([false, 'role'])('with introspection %s only an administrator gets _service', async (introspection) => {
   const gateway = await ownGateway(sqlite, tracker({ federation: true, introspection }));
   await gateway.as(1, ['Member']).fails('ACCESS_DENIED', '{ _service { sdl } }');

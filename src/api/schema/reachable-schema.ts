@@ -15,7 +15,7 @@ import { Policy } from '../../policy/policy.js';
 import type { ApiSetup } from '../run-operation.js';
 import type { RootField } from './generated-types.js';
 import { servedNames } from './names.js';
-import { NODE } from './relay-types.js';
+import { isFoundByKey, NODE } from './relay-types.js';
 import { describesAll } from './served-schema.js';
 import { OR_PLACEHOLDER, PLACEHOLDER } from './strict-types.js';
 import { ENTITY } from './subgraph-types.js';
@@ -65,6 +65,8 @@ function unreachable({ model, rules, schema, surface }: ApiSetup, roles: readonl
       ...unusableInputs(table, schema, generated, policy),
     );
   }
+  const findsNoNode = tables.filter(isFoundByKey).every(({ name }) => members.includes(`${NODE}.${name}`));
+  if (surface.serving.relay && findsNoNode && !generated.ownFields.has('Query.node')) members.push('Query.node');
   if (surface.subgraph?.entities.every((type) => members.includes(`${ENTITY}.${type}`)))
     members.push('Query._entities');
   return new Set(members);
