@@ -1,7 +1,7 @@
 import type { Right } from '../language/rights.js';
 import { isPlain, type Role, type Rule } from '../language/roles.js';
 import { isServed } from '../model/exposure.js';
-import { type Field, isPartList, isUpdatable, listOfPart, rowsOf, type Table } from '../model/model.js';
+import { type Field, isUpdatable, listOfPart, rowsOf, type Table } from '../model/model.js';
 import { type Audience, countsFor, rulesOf } from './holder.js';
 
 /** A right on a type's rows or, with `field`, on one of its fields or its parts'. */
@@ -25,7 +25,8 @@ export function bindingRules(role: Role, audience: Audience, { table, right, fie
 }
 
 /** A served part has mutations of its own, which change its list even where that is internal. */
-const isChangedByApi = (field: Field) => isServed(field) || (isPartList(field) && !rowsOf(field).exposure.isInternal);
+const isChangedByApi = (field: Field) =>
+  isServed(field) || (field.kind === 'list' && !rowsOf(field).exposure.isInternal);
 
 /** The fields that a write of the table could change, its parts' among them. */
 function changeableFields({ table, right }: Wanted, audience: Audience): Field[] {

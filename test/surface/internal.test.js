@@ -120,6 +120,10 @@ test.each([
   [`${VAULT} extend type Ticket { vaults: [Vault!]! }`, '"Ticket.vaults" is served, but "Vault" is "@internal"'],
   [`${VAULT} type Report { vault: Vault }`, '"Report.vault" is served, but "Vault" is "@internal"'],
   [`${VAULT} union Thing = Vault | Ticket`, 'The union "Thing" is served, but its member "Vault" is "@internal"'],
+  [
+    'interface Priced { id: ID!  cost: Int @internal } extend type Ticket implements Priced',
+    '"Ticket.cost" is served, but "Priced.cost" is "@internal"',
+  ],
   ['type Report @api(operations: []) { total: Int }', '"@api" is for a "@table" type'],
 ])('%s is refused', async (more, message) => {
   expect(await refusal(sqlite, tracker({}, more))).toContain(message);

@@ -129,6 +129,17 @@ test.each([
   [both, 'type Node @table(name: "vault") { id: ID! }', '"relay" needs the name "Node"'],
   [both, 'scalar _Any', '"federation" needs the name "_Any"'],
   [both, 'extend type Ticket @key(fields: "title")', 'it is an entity by its own key'],
+  [both, 'type Alert @key(fields: "code") { code: ID! @internal  rank: Int }', '"@key" names "Alert.code"'],
+  [
+    both,
+    'type Alert @key(fields: "id") { id: ID!  code: ID @internal  rank: Int @requires(fields: "code") }',
+    '"@requires" names "Alert.code"',
+  ],
+  [
+    both,
+    'extend type Ticket { pin: String @internal } type Alert { on: Remark @provides(fields: "ticket { ... on Ticket { pin } }") }',
+    '"@provides" names "Ticket.pin"',
+  ],
   [{}, 'extend type Ticket @shareable', 'Unknown directive "@shareable"'],
 ])('with %j, %s is refused', async (config, more, message) => {
   expect(await refusal(sqlite, tracker(config, more))).toContain(message);

@@ -6,6 +6,7 @@ import { type Model, qualifiedName } from '../../model/model.js';
 import { namedTypeOf, placeIfAny, placeOf } from '../../model/sdl.js';
 import type { Problems } from '../../source/problems.js';
 import { typeNameOf } from './pruning.js';
+import { hasFields } from './sdl-nodes.js';
 
 export function internalTypeNames({ document: { definitions } }: Model): string[] {
   const directives = builtInDirectives(definitions);
@@ -25,10 +26,30 @@ export function withoutInternals({ document }: Model): readonly DefinitionNode[]
 const usesInternal = (user: string, type: string) =>
   `"${user}" is served, but "${type}" is "@internal". Mark both "@internal", or neither.`;
 
+/** A mark on an interface's field hides nothing by itself. */
+function checkInterfaces({ document: { definitions } }: Model, problems: Problems): void {
+  const directives = builtInDirectives(definitions);
+  const types = definitions.filter(hasFields).filter((type) => !isMarkedInternal(type, directives));
+  const marked = new Set(
+    types.flatMap(({ name, fields = [] }) =>
+      fields.filter((field) => isMarkedInternal(field, directives)).map((field) => `${name.value}.${field.name.value}`),
+    ),
+  );
+  for (const type of types)
+    for (const { name } of type.fields ?? []) {
+      const own = `${type.name.value}.${name.value}`;
+      const promised = type.interfaces
+        ?.map((each) => `${each.name.value}.${name.value}`)
+        .find((each) => marked.has(each));
+      if (promised && !marked.has(own)) problems.error(usesInternal(own, promised), placeOf(name));
+    }
+}
+
 /** What can't be internal, and the relations that would serve an internal type's rows. */
 export function checkInternals(model: Model, problems: Problems): void {
   const { definitions } = model.document;
   const directives = builtInDirectives(definitions);
+  checkInterfaces(model, problems);
   const internal = internalTypeNames(model);
   const tables = new Map(servedTables(model.tables).map((table) => [table.name, table]));
   for (const type of definitions.filter((node) => node.kind === Kind.OBJECT_TYPE_DEFINITION)) {

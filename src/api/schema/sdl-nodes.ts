@@ -35,3 +35,5 @@ export function withQueryFields(definitions: readonly DefinitionNode[], ...sdl: 
   const fields = [...(query.fields ?? []), ...sdl.map(fieldFromSdl)];
   return definitions.map((node) => (node === query ? { ...query, fields } : node));
 }
+
+export const hasFields = (node: DefinitionNode) => isObjectNode(node) || node.kind === Kind.INTERFACE_TYPE_DEFINITION;

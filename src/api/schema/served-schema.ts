@@ -17,6 +17,7 @@ import { placeIfAny, reportGraphQLError } from '../../model/sdl.js';
 import { checkTypeNames } from '../../model/sdl-validation.js';
 import type { Place } from '../../source/place.js';
 import type { Problems } from '../../source/problems.js';
+import { checkFieldSets } from './field-sets.js';
 import { GeneratedTypes } from './generated-types.js';
 import { hideableUnder } from './hideable-fields.js';
 import { checkInternals, checkInternalUses, internalTypeNames, withoutInternals } from './internals.js';
@@ -159,6 +160,7 @@ export function buildServedSchema(
   const { definitions, ...surface } = forClients(firstDraft(model, serving, problems), model, rules, problems);
   if (!typeNamesIn(definitions).has('Query')) problems.error(NOTHING_TO_QUERY, model.tables[0]?.place);
   checkInternalUses(definitions, model, problems);
+  if (serving.federation) checkFieldSets(definitions, model, problems);
   const document: DocumentNode = { kind: Kind.DOCUMENT, definitions };
   if (!hasFailed()) checkTypeNames(document, problems);
   if (hasFailed()) return undefined;
