@@ -171,6 +171,14 @@ test.each([
     'of its own',
   ],
   [
+    'a role file names an enum that would be left to be served',
+    {
+      schema: `${schema}extend type Order { state: State @internal } enum State { a }`,
+      roles: `parameter Wanted: State = claim "state" ${roles}`,
+    },
+    '"State" can\'t be removed while a role file names it',
+  ],
+  [
     'a rule for every type would not fit a new one',
     { roles: 'role R { * { read { WHERE id = 1 } } }', setup: ['create table tag (code int primary key)'] },
     'Unknown field or alias "id"',
@@ -192,6 +200,22 @@ test('an enum goes with its last field, since it would be served by itself', asy
     'main.graphql': schema,
     'old.graphql': 'extend type Order { memo2: String @column(name: "memo") }\n\n',
   });
+});
+
+test('so does any other type, and an extension that is left empty', async () => {
+  const kept = 'scalar Shared\ntype Loose { at: Shared }\n';
+  const old = `${kept}extend type Order {
+  subject: Subject @internal
+}
+extend type Client @alias(names: ["Buyer"]) { age: Int }
+type Gone implements Audited @table @internal { id: ID!  at: Moment  by: Shared }
+union Subject = Order
+interface Audited { at: Moment }
+scalar Moment
+`;
+  const project = await shop(sqlite, { files: { 'schema/old.graphql': old } });
+  expect(await pull(project, '--prune')).toMatchObject({ code: 0, stderr: '' });
+  expect(schemaFiles(project)['old.graphql']).toBe(`${kept}extend type Client @alias(names: ["Buyer"])\n`);
 });
 
 test.each([

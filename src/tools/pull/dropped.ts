@@ -1,4 +1,6 @@
-import { type ASTNode, type DefinitionNode, isTypeDefinitionNode, isTypeExtensionNode, visit } from 'graphql';
+import { type ASTNode, type DocumentNode, isTypeDefinitionNode, isTypeExtensionNode, visit } from 'graphql';
+import { internalTypeNames } from '../../api/schema/internals.js';
+import { typesReached, unattachedTypes } from '../../api/schema/pruning.js';
 import {
   columnsOf,
   type Field,
@@ -8,12 +10,12 @@ import {
   qualifiedName,
   type Table,
 } from '../../model/model.js';
-import { parseSchemaFile } from '../../model/sdl.js';
+import { parseSchemaFile, placeOf } from '../../model/sdl.js';
 import type { Catalog } from '../../model/storage.js';
 import { foldName } from '../../source/names.js';
 import type { SourceFile } from '../../source/place.js';
 import type { Problems } from '../../source/problems.js';
-import { fieldNodeOf, remove } from './edits.js';
+import { fieldNodeOf, remove, removeFields } from './edits.js';
 import type { AskedNames } from './names-in-use.js';
 import type { Edit } from './schema-draft.js';
 
@@ -63,16 +65,14 @@ function fieldsLostWith({ tables, fields }: Dropped, model: Model): Field[] {
   return [...lost];
 }
 
-function typeNamesUsedIn(definitions: readonly DefinitionNode[], isSkipped: (node: ASTNode) => boolean): Set<string> {
-  const used = new Set<string>();
-  for (const definition of definitions)
-    visit(definition, {
-      enter(node) {
-        if (node.kind === 'NamedType') used.add(node.name.value);
-        return isSkipped(node) ? false : undefined;
-      },
-    });
-  return used;
+/** The types that only what is removed leads to. Left behind, each would be served by itself. */
+function orphansOf(isRemoved: (node: ASTNode) => boolean, model: Model): string[] {
+  const unattached = (document: DocumentNode) =>
+    unattachedTypes(document.definitions, [...model.tables.map(({ name }) => name), ...internalTypeNames(model)]);
+  const before = unattached(model.document);
+  const rest = visit(model.document, { enter: (node) => (isRemoved(node) ? null : undefined) });
+  const stillUsed = typesReached(rest.definitions, before);
+  return unattached(rest).filter((name) => !stillUsed.has(name));
 }
 
 /** Removes what was dropped, and says what. Where that could change a rule or a key, it is an error instead. */
@@ -99,16 +99,15 @@ export function pruning(
   const types = dropped.tables.map(({ name }) => name);
   const defines = (names: readonly string[]) => (node: ASTNode) =>
     (isTypeDefinitionNode(node) || isTypeExtensionNode(node)) && names.includes(node.name.value);
-  const { definitions } = model.document;
-  const before = typeNamesUsedIn(definitions, () => false);
-  const after = typeNamesUsedIn(definitions, (node) => fieldNodes.includes(node) || defines(types)(node));
-  // An enum that nothing uses would be served.
-  const enums = model.enumNames.values
-    .map(({ name }) => name)
-    .filter((name) => before.has(name) && !after.has(name) && !asked.types.has(foldName(name)));
-  const typeNodes = files.flatMap(parseSchemaFile).filter(defines([...types, ...enums]));
+  const orphans = orphansOf((node) => fieldNodes.includes(node) || defines(types)(node), model);
+  for (const { name } of model.document.definitions.filter(isTypeDefinitionNode))
+    if (orphans.includes(name.value) && asked.types.has(foldName(name.value)))
+      problems.error(`"${name.value}" can't be removed while a role file names it.`, placeOf(name));
+
+  const written = files.flatMap(parseSchemaFile);
+  const isGone = defines([...types, ...orphans]);
   return {
-    edits: [...fieldNodes, ...typeNodes].map(remove),
-    names: [...types, ...fields.map(qualifiedName), ...enums],
+    edits: [...removeFields(fieldNodes, written), ...written.filter(isGone).map(remove)],
+    names: [...types, ...fields.map(qualifiedName), ...orphans],
   };
 }

@@ -1,5 +1,6 @@
 import {
   type ASTNode,
+  type DefinitionNode,
   type FieldDefinitionNode,
   Kind,
   type ObjectTypeDefinitionNode,
@@ -76,4 +77,19 @@ export function remove(node: ASTNode): Edit {
   if (indent !== undefined && lineEnd !== undefined)
     return { file, from: start - indent.length, to: end + lineEnd.length, text: '' };
   return { file, from: start, to: end + (/^[ \t,]*/.exec(file.text.slice(end))?.[0].length ?? 0), text: '' };
+}
+
+/** GraphQL has no empty braces, so they go with their last field. So does an extension that has nothing else to say. */
+export function removeFields(fields: readonly ASTNode[], written: readonly DefinitionNode[]): Edit[] {
+  const where = (node: ASTNode) => `${spanOf(node).start} ${spanOf(node).file.name}`;
+  const removed = new Set(fields.map(where));
+  return written.flatMap((type) => {
+    if (type.kind !== Kind.OBJECT_TYPE_DEFINITION && type.kind !== Kind.OBJECT_TYPE_EXTENSION) return [];
+    const lost = type.fields?.filter((field) => removed.has(where(field))) ?? [];
+    if (!lost[0] || lost.length !== type.fields?.length) return lost.map(remove);
+    const last = [type.name, ...(type.interfaces ?? []), ...(type.directives ?? [])].at(-1) ?? type.name;
+    if (type.kind === Kind.OBJECT_TYPE_EXTENSION && last === type.name) return remove(type);
+    const { file, end } = spanOf(type);
+    return { file, from: spanOf(last).end, to: end, text: '' };
+  });
 }
