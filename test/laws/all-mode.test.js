@@ -18,7 +18,10 @@ const asking = (queryIn, count) => (world) => ({
 /** Some cells of the rows that have one value: simple enough for the oracle to say what it involves. */
 function lookUpOn(table) {
   const where = table.cells.filter(({ scalar }) => scalar).map((cell) => fc.record({ [cell.name]: valueIn(cell) }));
-  const names = fc.subarray(Object.keys(table.cell), { minLength: 1, maxLength: 2 });
+  const names = fc.subarray(
+    table.cells.filter(({ tuple }) => !tuple).map(({ name }) => name),
+    { minLength: 1, maxLength: 2 },
+  );
   return fc.record({ name: fc.constant(table.name), where: fc.oneof(...where), names });
 }
 

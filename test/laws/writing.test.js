@@ -22,10 +22,21 @@ const CAUSES = [
   'hidden cell',
   'reference',
   'composite reference',
+  'reference by columns',
   'constraint',
 ];
 /** These need something of the schema or of the rules that a few worlds may all lack. */
-const RARE = ['upsert on', 'OLD', 'trigger', 'mandatory', 'hidden owner', 'no right', 'missing row', 'removed part'];
+const RARE = [
+  'shared column',
+  'upsert on',
+  'OLD',
+  'trigger',
+  'mandatory',
+  'hidden owner',
+  'no right',
+  'missing row',
+  'removed part',
+];
 
 /** All that the user may know after an operation: why it was refused, or what they can then read. */
 function knowledgeAfter(writer, data, writes) {

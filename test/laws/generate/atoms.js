@@ -3,6 +3,7 @@
 import { partsOf } from '../oracle/rows.js';
 import { mirrorType } from '../run/sdl.js';
 import { atom, eq, gt, isAmong, not, or } from './logic.js';
+import { identityOf, relationAtoms } from './relation-atoms.js';
 import { isNumber, updatable } from './schemas.js';
 import { functionAtoms, subjectAtoms } from './value-atoms.js';
 
@@ -124,7 +125,7 @@ const OTHER_TABLES = {
   ],
 };
 
-export const otherTableAtoms = (table) => OTHER_TABLES[table.name] ?? [];
+export const otherTableAtoms = (table) => [...(OTHER_TABLES[table.name] ?? []), ...relationAtoms(table)];
 
 const hasPeer = (table, link, holder) => (type) =>
   atom(
@@ -167,10 +168,13 @@ export function vouchingAtoms(table) {
 
 /** For `after` rules, which PostgreSQL's policies can't express. */
 export function oldRowAtoms(table) {
+  const valueIn = (row, { name, tuple }, { data }) => (tuple ? identityOf(data, tuple, row) : row[name]);
   const compared = ({ name, ...cell }) =>
     isNumber(cell)
       ? atom(`r.${name} >= OLD.${name}`, undefined, (r, { old }) => not(gt(old[name], r[name])))
-      : atom(`r.${name} = OLD.${name}`, undefined, (r, { old }) => eq(r[name], old[name]));
+      : atom(`r.${name} = OLD.${name}`, undefined, (r, at) =>
+          eq(...[r, at.old].map((row) => valueIn(row, table.cell[name], at))),
+        );
   const hadLargeItem = atom('OLD.items.quantity > 1', undefined, (r, { data }) => partsOf(data, r).some(isLarge));
   return [...updatable(table).map(compared), ...(table.part ? [hadLargeItem] : [])];
 }

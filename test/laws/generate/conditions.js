@@ -2,6 +2,7 @@
 import fc from 'fast-check';
 import { HIGH_GRADE, oldRowAtoms, otherTableAtoms, ownRowAtoms, READABLE_CLIENT, vouchingAtoms } from './atoms.js';
 import { atom, both, branched, either, negated } from './logic.js';
+import { readablePermit } from './relation-atoms.js';
 
 const TRUE = atom('TRUE', 'true', () => true);
 
@@ -12,7 +13,9 @@ export function conditionOn(table, { ownRowOnly, hasOld }) {
   // Few writes change a grade, so many conditions must read it.
   const current = table.cell.grade ? fc.oneof(stock, stock, stock, fc.constant(HIGH_GRADE)) : stock;
   const plain = hasOld ? fc.oneof(current, fc.constantFrom(...oldRowAtoms(table))) : current;
-  const positive = table.cell.client && !ownRowOnly ? [fc.constant(READABLE_CLIENT)] : [];
+  const { client, permit } = table.cell;
+  const positive =
+    client && !ownRowOnly ? [fc.constantFrom(READABLE_CLIENT, ...(permit ? [readablePermit(permit)] : []))] : [];
   const leaf = fc.oneof(plain, plain, plain.map(negated), ...positive);
   const pair = fc.tuple(leaf, leaf);
   return fc.oneof(

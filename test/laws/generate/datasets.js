@@ -1,7 +1,7 @@
 // Generated rows for a schema, and changes to them that a user can't notice.
 import { isDeepStrictEqual } from 'node:util';
 import fc from 'fast-check';
-import { eachTable, find, graded, isDangling, keyOf } from '../oracle/rows.js';
+import { eachTable, find, graded, isDangling, keyOf, repeatsPair } from '../oracle/rows.js';
 import { isFixed } from './schemas.js';
 
 export const valueIn = (cell) => fc.constantFrom(...cell.values);
@@ -17,7 +17,9 @@ function settled(schema, loose) {
         ((cell.isForeignKey || cell.name === 'sale') && isDangling(data, cell, row)) ||
         (cell.isUnique && rows.some((other) => other[cell.name] === row[cell.name]));
       const broken = table.cells.filter(isBroken);
-      const isRepeated = rows.some((other) => keyOf(table, other) === keyOf(table, row));
+      const isRepeated = rows.some(
+        (other) => keyOf(table, other) === keyOf(table, row) || repeatsPair(table, other, row),
+      );
       if (isRepeated || broken.some((cell) => isFixed(table, cell))) continue;
       rows.push(graded(table, { ...row, ...Object.fromEntries(broken.map(({ name }) => [name, null])) }));
     }

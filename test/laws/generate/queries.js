@@ -1,6 +1,7 @@
 // Generated reads through the API, as GraphQL text.
 import fc from 'fast-check';
 import { valueIn } from './datasets.js';
+import { toMany, toOne } from './relations.js';
 import { isNumber } from './schemas.js';
 
 const text = (strings, ...parts) => fc.tuple(...parts).map((values) => String.raw(strings, ...values));
@@ -40,15 +41,17 @@ const filterOn = remembered((table, depth) => {
   const leaves = [
     ...(table.cell.id ? [text`{ id: { ${oneOf('eq', 'ne', 'gt')}: ${literalIn(table.cell.id)} } }`] : []),
     ...scalarsOf(table).map((cell) => named(cell, text`{ ${testOf(cell)} }`)),
-    ...table.cells.filter(({ scalar }) => !scalar).map((cell) => named(cell, text`{ isNull: ${fc.boolean()} }`)),
+    ...[...table.cells, ...table.relations]
+      .filter(({ scalar, isMany }) => !scalar && !isMany)
+      .map((cell) => named(cell, text`{ isNull: ${fc.boolean()} }`)),
   ];
   if (depth === 0) return fc.oneof(...leaves);
   const inner = filterOn(table, depth - 1);
   return fc.oneof(
     fc.oneof(...leaves),
     fc.oneof(text`{ not: ${inner} }`, text`{ ${oneOf('and', 'or')}: [${inner}, ${inner}] }`),
-    ...referencesOf(table).map((cell) => named(cell, filterOn(cell.target, depth - 1))),
-    ...table.lists.map((list) =>
+    ...toOne(table).map((cell) => named(cell, filterOn(cell.target, depth - 1))),
+    ...toMany(table).map((list) =>
       named(list, text`{ ${oneOf('some', 'every', 'none')}: ${filterOn(list.target, depth - 1)} }`),
     ),
     ...(table.cell.subject ? [text`{ subject: { Client: ${filterOn(clientOf(table), depth - 1)} } }`] : []),
@@ -58,9 +61,10 @@ const filterOn = remembered((table, depth) => {
 const orderOn = remembered((table, depth) =>
   fc.oneof(
     text`{ ${oneOf(...namesIn(table))}: ${oneOf('ASC', 'DESC')} }`,
+    ...toMany(table).map(({ name }) => text`{ ${oneOf(name)}Aggregate: { count: ${oneOf('ASC', 'DESC')} } }`),
     ...(depth === 0
       ? []
-      : referencesOf(table).map(({ name, target }) => text`{ ${oneOf(name)}: ${orderOn(target, depth - 1)} }`)),
+      : toOne(table).map(({ name, target }) => text`{ ${oneOf(name)}: ${orderOn(target, depth - 1)} }`)),
   ),
 );
 
@@ -89,9 +93,14 @@ export const selectionOn = remembered((table, depth, marks) => {
     depth === 0
       ? []
       : [
-          ...referencesOf(table).map(({ name, target }) => text`${oneOf(name)} ${beneath(target)}`),
-          ...table.lists.map(({ name, target }) => text`${oneOf(name)}${listing(target)} ${beneath(target)}`),
-          ...table.lists.map(
+          ...toOne(table).map(({ name, target }) => text`${oneOf(name)} ${beneath(target)}`),
+          ...toMany(table).map(({ name, target }) => text`${oneOf(name)}${listing(target)} ${beneath(target)}`),
+          ...toMany(table).map(
+            ({ name, target }) =>
+              text`${oneOf(name)}Connection(${where(target)} ${order(target)} ${oneOf('first: 1', 'last: 1', 'first: 9')}) {
+                nodes ${beneath(target)} ${optional(oneOf('totalCount'))} pageInfo { hasNextPage hasPreviousPage endCursor } }`,
+          ),
+          ...toMany(table).map(
             ({ name, target }) => text`${oneOf(name)}Aggregate${filtered(target)} { ${totalsOf(target)} }`,
           ),
           ...(table.cell.subject

@@ -1,5 +1,6 @@
 // Generated schemas. The six entities stay, so that conditions can be written for them. How they are stored varies.
 import fc from 'fast-check';
+import { relationCells, relationsOf } from './relations.js';
 
 /** Few values, so that they often meet. */
 const SCALARS = {
@@ -102,6 +103,7 @@ function cellsOf(table, chosen, tables, hasSessionValues) {
     chosen.hasCode && cell('code', 'code', { isUnique: true }),
     chosen.grade && cell('grade', 'int', { computedFrom: graded, isGenerated: chosen.grade === 'generated' }),
     chosen.stampOn && hasSessionValues && cell('editor', 'person', { stampOn: chosen.stampOn }),
+    ...relationCells(table.name, tables, (kind) => cell(kind, kind)),
   ].filter(Boolean);
 }
 
@@ -137,6 +139,8 @@ export function sampleSchema(seed, { hasSessionValues = true, hasBlanks = false,
       target: tables[name.slice(0, -1)],
     }));
   }
+  for (const table of Object.values(tables)) table.relations = relationsOf(table.name, tables);
+  if (tables.share.cell.id) tables.share.uniquePair = ['person', 'client'];
   Object.assign(tables.remark.cell.subject, { tags: chosen.tags, blanks: hasBlanks ? ['Client:', 'Person:'] : [] });
   return tables;
 }

@@ -18,6 +18,13 @@ const given = (cells) => cells.filter(({ computedFrom }) => !computedFrom);
 /** A credit of 7 breaks the table's check. */
 const inputOf = (cell) => valueOrNull(cell.name === 'credit' ? { values: [...cell.values, 7] } : cell);
 
+/** A new row must say what is in each column that its reference by columns shares. */
+const completing = (table, parent) => (row) => {
+  const shared = table.cells.flatMap(({ name, tuple }) => (tuple && name in row ? tuple.columns : []));
+  const missing = shared.filter((name) => name !== parent && table.cell[name].default === undefined);
+  return { ...Object.fromEntries(missing.map((name) => [name, table.cell[name].values[0]])), ...row };
+};
+
 /** `keys` are the numbers of the keys to choose from. A nested row leaves out the cell that names its `parent`. */
 function rowOf(table, keys, parent) {
   const cells = given(insertable(table)).filter(({ name }) => name !== parent);
@@ -25,7 +32,9 @@ function rowOf(table, keys, parent) {
   const free = cells.filter((cell) => !isFixed(table, cell));
   const fixedValue = (cell) => (cell.kind === 'key' ? fc.constantFrom(...keys.map(table.spell)) : valueIn(cell));
   const some = fc.subarray(free, { maxLength: Math.min(2, free.length) }).chain((few) => recordOf(few, inputOf));
-  return merged(recordOf(fixed, fixedValue), fc.oneof(recordOf(free, inputOf), some, some));
+  return merged(recordOf(fixed, fixedValue), fc.oneof(recordOf(free, inputOf), some, some)).map(
+    completing(table, parent),
+  );
 }
 
 const NEW_KEYS = [3, 7, 8, 9, 7, 8, 9];
@@ -54,7 +63,7 @@ function insertsInto(table, isApi, write) {
 function upsertsInto(table, isApi, write) {
   const cells = given(updatable(table)).filter(({ isUnique }) => !isUnique);
   const upsert = (on, identity) => {
-    const rowGiving = (some) => merged(identity, recordOf(some, inputOf), partsOf(table, isApi));
+    const rowGiving = (some) => merged(identity, recordOf(some, inputOf), partsOf(table, isApi)).map(completing(table));
     const selector = (row) => (on ? row[on] : table.keyNames.map((name) => row[name]).join());
     const rows = fc.oneof(
       ...[cells, ...cells.map((cell) => [cell])].map((some) =>
@@ -87,7 +96,7 @@ export function writesTo(table, isApi) {
   };
   const byFilter = {
     where: one(
-      table.cells.filter(({ targets }) => !targets),
+      table.cells.filter(({ targets, tuple }) => !targets && !tuple),
       valueIn,
     ),
     isBulk: is(true),

@@ -17,7 +17,8 @@ function readGroups(reads, table, name) {
   // An allow list that names a part's field, and not the part, opens the part's rows. Its condition binds the field.
   const openers = reads.filter(({ fields }) => fields?.some((field) => field.startsWith('items.')));
   const list = whole.length > 0 ? whole : openers.map(({ internal }) => ({ internal }));
-  if (!table.owner) return [...key, name === 'items' ? list : covering(name)];
+  const shown = table.cell[name]?.tuple?.columns ?? [name];
+  if (!table.owner) return [...key, ...(name === 'items' ? [list] : shown.map(covering))];
   const own = naming(reads, `items.${name}`);
   const goesWithList = isFixed(table, { name }) || (whole.length > 0 && own.length === 0);
   return goesWithList ? [...key, list] : [...key, list, own];
@@ -31,8 +32,9 @@ export function accessOf(reader, data, shared = sharedWith(reader.user, data)) {
   const rulesOf = (role, table, right) => role[(table.owner ?? table).name].filter((rule) => rule.right === right);
   const { me, cities } = user;
   const seesClient = (key) => sees(schema.client, find(data, schema.client, key));
+  const seesShare = (row) => sees(schema.share, row);
   function allHold(list, row, { old, parts, eitherParts } = {}) {
-    const at = { me, cities, data, shared, seesClient, old, parts, eitherParts };
+    const at = { me, cities, data, shared, seesClient, seesShare, old, parts, eitherParts };
     return list.every(({ condition }) => !condition || condition.holds(row, at) === true);
   }
   /** The mandatory role's conditions are empty for a user who isn't strict. */
@@ -51,12 +53,15 @@ export function accessOf(reader, data, shared = sharedWith(reader.user, data)) {
 
   const sees = (table, row) => row !== undefined && isReadable(table, row, table.keyNames[0]);
 
-  function mayPointAt(table, row) {
-    const isOpen = sees(table, row) || roles.some((role) => grants(rulesOf(role, table, 'reference'), row));
+  /** `by` are the cells by which the reference names the row. */
+  function mayPointAt(table, row, by = table.keyNames) {
+    const isOpen =
+      by.every((name) => isReadable(table, row, name)) ||
+      roles.some((role) => grants(rulesOf(role, table, 'reference'), row));
     const binding = (role) =>
       rulesOf(role, table, 'reference').length > 0
         ? rulesOf(role, table, 'reference')
-        : groupsFor(role, table, 'id').flat();
+        : by.flatMap((name) => groupsFor(role, table, name).flat());
     return isOpen && isUnbound((role) => allHold(binding(role), row));
   }
 

@@ -11,7 +11,9 @@ export const shown = (value) => (value === null ? null : Number(value) >= FIRST_
 function returned(access, table, written) {
   const row = find(access.data, table, keyOf(table, written));
   const values = access.sees(table, row) ? access.masked(table, row) : pick(row, table.keyNames);
-  return Object.fromEntries(table.cells.map(({ name }) => [name, shown(values[name] ?? null)]));
+  return Object.fromEntries(
+    table.cells.filter(({ tuple }) => !tuple).map(({ name }) => [name, shown(values[name] ?? null)]),
+  );
 }
 
 function missingRow({ audience }, table, { action, isBulk, on }, changes) {
@@ -73,7 +75,7 @@ function run(writer, start, writes, accessTo) {
     const table = writer.schema[write.table];
     const { next, written, reasons } = stepOf(writer, accessTo(outcome.data), write, created);
     Object.assign(outcome, { data: next, reasons });
-    for (const { old, row } of written) if (!old) created.add(`${table.name} ${row.id}`);
+    for (const { old, row } of written) if (!old) created.add(`${table.name} ${keyOf(table, row)}`);
     for (const nested of nestedIn(table, written)) if (outcome.reasons.length === 0) perform(nested);
     return written;
   }

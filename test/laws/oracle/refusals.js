@@ -1,5 +1,6 @@
 // Every reason to refuse one write. A reason is `{ cause, codes, about }`, and an answer may have any reason's code.
-import { find, keyOf, partsOf, pointerIn } from './rows.js';
+import { tuplesSharing } from '../generate/relations.js';
+import { find, keyOf, partsOf, pointerIn, targetOf } from './rows.js';
 import { changedInPart, denialsOf } from './write-rules.js';
 
 export const reason = (cause, codes, about) => ({ cause, codes, about });
@@ -28,6 +29,7 @@ function changedByReplacing(part, oldParts, given, sale) {
 
 function changedFields(data, table, { old, given = {} }) {
   const cells = table.cells.map(({ name }) => name).filter((name) => name in given && given[name] !== old?.[name]);
+  if (old) cells.push(...cells.flatMap((name) => tuplesSharing(table, name)));
   if (!given.items) return cells;
   return [...cells, ...changedByReplacing(table.part, old ? partsOf(data, old) : [], given.items, old?.id)];
 }
@@ -49,8 +51,9 @@ function hiddenCells(access, table, { old, given }) {
   if (!old) return [];
   if (!given) return table.owner ? access.hidden(table, old) : [];
   const replaced = given.items ? partsOf(access.data, old) : [];
+  const overwritten = Object.keys(given).flatMap((name) => [name, ...tuplesSharing(table, name)]);
   return [
-    ...access.hidden(table, old).filter((name) => name in given),
+    ...access.hidden(table, old).filter((name) => overwritten.includes(name)),
     ...replaced.flatMap((item) => access.hidden(table.part, item)),
   ];
 }
@@ -64,6 +67,20 @@ function closedReferences(access, table, given, earlier, created) {
     const pointer = cell.name !== 'sale' && pointerIn(cell, given[cell.name]);
     if (!pointer || earlier.some((row) => row[cell.name] === given[cell.name]) || isOpen(...pointer)) return [];
     return reason(cell.targets ? 'composite reference' : 'reference', ['REFERENCE_NOT_FOUND'], cell.name);
+  });
+}
+
+/** Giving any of a reference's columns may move it. */
+function closedTuples(access, table, { old, given }, created) {
+  const written = (name) => (name in given ? given[name] : old ? old[name] : (table.cell[name].default ?? null));
+  return table.cells.flatMap(({ name, tuple }) => {
+    if (!tuple) return [];
+    const { columns, target, to } = tuple;
+    const next = Object.fromEntries(columns.map((column) => [column, written(column)]));
+    if (Object.values(next).includes(null) || columns.every((column) => next[column] === old?.[column])) return [];
+    const row = targetOf(access.data, tuple, next);
+    if (row && (created.has(`${target.name} ${keyOf(target, row)}`) || access.mayPointAt(target, row, to))) return [];
+    return reason(name in given ? 'reference by columns' : 'shared column', ['REFERENCE_NOT_FOUND'], name);
   });
 }
 
@@ -82,6 +99,7 @@ export function otherRefusals(access, table, change, created) {
   return [
     ...hiddenCells(access, table, change).map(() => denial('hidden cell')),
     ...closedReferences(access, table, given, old ? [old] : [], created),
+    ...closedTuples(access, table, { old, given }, created),
     ...(given.items ?? []).flatMap((item) => closedReferences(access, table.part, item, oldParts, created)),
     ...(table.owner && !old ? closedOwner(access, table, given, created) : []),
   ];

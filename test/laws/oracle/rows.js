@@ -19,6 +19,16 @@ export function pointerIn(cell, value) {
   return [cell.targets.find((table) => table.type === type), key];
 }
 
+/** The row that a reference by columns leads to, if there is one. */
+export const targetOf = (data, { columns, target, to }, row) =>
+  data[target.name].find((other) =>
+    columns.every((name, index) => row[name] !== null && row[name] === other[to[index]]),
+  );
+
+/** Whether two rows have the same values in their table's unique pair of columns. */
+export const repeatsPair = ({ uniquePair }, a, b) =>
+  a !== b && uniquePair?.every((name) => a[name] !== null && a[name] === b[name]);
+
 /** The row after the trigger that computes its grade. */
 export const graded = ({ cell: { grade } }, row) =>
   grade ? { ...row, grade: Number(row[grade.computedFrom] > 1) } : row;
@@ -35,6 +45,7 @@ export function breaksConstraint(schema, data) {
     Object.values(schema).some(
       (table) =>
         repeats(data[table.name].map((row) => keyOf(table, row))) ||
+        data[table.name].some((a, _, rows) => rows.some((b) => repeatsPair(table, a, b))) ||
         table.cells.some((cell) => breaks(data[table.name], cell)),
     )
   );

@@ -1,4 +1,5 @@
 // Whether the write rules allow a change of one row, as docs/write-rules.md says.
+import { tuplesSharing } from '../generate/relations.js';
 import { insertable, isFixed, updatable } from '../generate/schemas.js';
 import { naming } from './access.js';
 import { find } from './rows.js';
@@ -98,8 +99,10 @@ export function abilitiesOf(access, table, row) {
     delete: owner
       ? access.hidden(table, row).length === 0 && may('update', changedInPart(table, row))
       : may('delete', []),
-    updateFields: settable.filter(
-      (name) => access.isReadable(table, row, name) && may('update', [owner ? `items.${name}` : name]),
+    updateFields: settable.filter((field) =>
+      [field, ...tuplesSharing(table, field)].every(
+        (name) => access.isReadable(table, row, name) && may('update', [owner ? `items.${name}` : name]),
+      ),
     ),
   };
 }

@@ -55,6 +55,7 @@ function tableOf(table, dialect) {
   const parts = [
     ...table.cells.map(column),
     !table.isGenerated && `primary key (${table.keyNames})`,
+    table.uniquePair && `unique (${table.uniquePair})`,
     ...table.cells.filter((cell) => cell.isForeignKey).map(foreignKey),
     table.name === 'client' && 'check (credit <> 7)',
   ];

@@ -8,6 +8,8 @@ function inputText(table, values) {
   const textOf = (name, value) => {
     const list = table.lists.find((each) => each.name === name);
     if (list) return `[${value.map((row) => `{ ${inputText(list.target, row)} }`)}]`;
+    const { tuple } = table.cell[name];
+    if (tuple && value !== null) return `{ ${tuple.to[tuple.columns.indexOf(name)]}: "${value}" }`;
     return table.cell[name].targets && value ? `{ ${value.replace(':', ': "')}" }` : literalOf(table.cell[name], value);
   };
   return Object.entries(values).map(([name, value]) => `${name}: ${textOf(name, value)}`);
@@ -22,12 +24,14 @@ export function filterText(table, where) {
   return `{ ${Object.entries(where).map(([name, value]) => testOf(table.cell[name], value))} }`;
 }
 
-/** Selects cells, and of a reference its key alone. */
+/** Selects cells, and of a reference its key alone. One by columns is left out, since it shows no cell as it is. */
 export const selectionOf = (cells) =>
-  cells.map(({ name, target, targets }) => {
-    if (targets) return `${name} { __typename ${targets.map(({ type }) => `... on ${type} { id }`)} }`;
-    return target ? `${name} { id }` : name;
-  });
+  cells
+    .filter(({ tuple }) => !tuple)
+    .map(({ name, target, targets }) => {
+      if (targets) return `${name} { __typename ${targets.map(({ type }) => `... on ${type} { id }`)} }`;
+      return target ? `${name} { id }` : name;
+    });
 
 /** One field of a mutation. */
 export function mutationOf(schema, { action, table: name, isBulk, rows, on, where, set, increment }) {

@@ -10,10 +10,11 @@ const tagsOf = ({ tags }) =>
   Object.entries(tags).flatMap(([type, tag]) => (type === tag ? [] : `{ type: "${type}", stored: "${tag}" }`));
 
 function fieldOf(table, cell) {
-  const type = cell.target?.type ?? cell.scalar ?? 'Subject';
+  const type = (cell.tuple ?? cell).target?.type ?? cell.scalar ?? 'Subject';
   return [
     `${cell.name}: ${type}${isKey(table, cell) ? '! @key' : ''}`,
     cell.target && `@ref(column: "${cell.name}")`,
+    cell.tuple && `@ref(columns: ${JSON.stringify(cell.tuple.columns)}, to: ${JSON.stringify(cell.tuple.to)})`,
     cell.targets && `@ref(column: "subject", typeColumn: "kind", tags: [${tagsOf(cell)}])`,
     cell.name === 'name' && '@display',
     cell.name === 'boss' && '@hierarchy',
@@ -34,6 +35,9 @@ function typesOf(table) {
   const lists = table.lists.map(({ name, target, inverse }) => [
     `${name}: [${target.type}!]! @inverse(of: "${inverse}")`,
   ]);
+  const relations = table.relations.map(({ name, target: { type }, isMany, directive }) => [
+    `${name}: ${isMany ? `[${type}!]!` : type} ${directive}`,
+  ]);
   const fields = table.cells.map((cell) => [...fieldOf(table, cell), ...fillingOf(cell)]);
   const mirrors = table.mirrors.map((mirror) =>
     typeOf(
@@ -43,7 +47,7 @@ function typesOf(table) {
     ),
   );
   const settings = `plural: "${table.many}"${table.owner ? ', partOf: "sale"' : ''}`;
-  return [typeOf(table.type, settings, [...fields, ...lists]), ...mirrors];
+  return [typeOf(table.type, settings, [...fields, ...lists, ...relations]), ...mirrors];
 }
 
 export const sdlOf = (schema) =>
