@@ -166,7 +166,9 @@ export function memberName(member: ScalarField): string {
 /** The other references by columns that share a column which giving this field sets. */
 export function tuplesSetBy(field: Field): TupleField[] {
   if (!isStoredField(field)) return [];
-  const set = (field.kind === 'tuple' ? settableMembers(field) : [field]).map(({ column }) => column.name);
+  const set = (field.kind === 'tuple' ? [...field.own, ...settableMembers(field)] : [field]).map(
+    ({ column }) => column.name,
+  );
   return tuplesOf(field.table).filter(
     (tuple) => tuple !== field && columnsOf(tuple).some(({ name }) => set.includes(name)),
   );

@@ -240,4 +240,35 @@ const WRITE_PATH = [
   },
 ];
 
-export const FAULTS = [...READING, ...WRITE_RULES, ...WRITE_PATH];
+const RELATIONS = [
+  {
+    name: 'a relation arrives at a row by its hidden unique key',
+    file: 'src/guard/reading/link.ts',
+    text: ': pairs.map(({ to }) => to);',
+    replacement: ': [];',
+    law: through('API', HIDDEN_READS),
+  },
+  {
+    name: 'a relation goes through hidden links',
+    file: 'src/guard/reading/listed.ts',
+    text: 'view.mayReach(link, first), view.mayLeave(link, second)',
+    replacement: 'true',
+    law: through('API', HIDDEN_READS),
+  },
+  {
+    name: 'a relation by columns shows a hidden shared column',
+    file: 'src/policy/read-rules.ts',
+    text: 'fieldsOver(whole.table, columnsOf(whole))',
+    replacement: '[whole]',
+    law: MARKS,
+  },
+  {
+    name: 'a relation by columns is moved unchecked by a shared column',
+    file: 'src/guard/writing/references.ts',
+    text: 'isSetBy(row.given, field)',
+    replacement: 'ownColumnsOf(field).some(({ name }) => row.given.has(name))',
+    law: VERDICTS,
+  },
+];
+
+export const FAULTS = [...READING, ...RELATIONS, ...WRITE_RULES, ...WRITE_PATH];

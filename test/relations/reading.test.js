@@ -195,4 +195,13 @@ describe.each(engines)('reading relations on $name', (engine) => {
       [null, { email: 'bob@x' }],
     ]);
   });
+
+  test('under strict nullability only a reference that holds its key has a placeholder type', async () => {
+    const user = (await ownGateway(engine, { ...pantry, roles, config: { nullability: 'strict' } })).as(1, ['Member']);
+    const { jar, __type } = await user.data(`{ __type(name: "Jar") { fields { name type { name } } }
+      jar(id: 3) { shelf { __typename code jarsConnection { totalCount } } } }`);
+    expect(jar.shelf).toEqual({ __typename: 'ShelfPlaceholder', code: 'x', jarsConnection: { totalCount: 0 } });
+    const typeOf = (wanted) => __type.fields.find(({ name }) => name === wanted).type.name;
+    expect(['shelf', 'cook', 'seal'].map(typeOf)).toEqual(['ShelfOrPlaceholder', 'Cook', 'Seal']);
+  });
 });

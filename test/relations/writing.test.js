@@ -134,6 +134,22 @@ describe.each(engines)('writing relations on $name', (engine) => {
     expect(await gateway.sql('select shelf_code from pick')).toEqual([{ shelf_code: 'a' }]);
   });
 
+  test("replacing a part's row without its shared column changes the reference", async () => {
+    const { as } = await start({
+      setup: [
+        'create table pick (id int primary key, tag_id int, org int default 2, shelf_code varchar(9))',
+        "insert into pick values (1, 1, 1, 'a')",
+      ],
+      schema: `${pantry.schema} extend type Tag { picks: [Pick!]! }
+        type Pick @table(partOf: "tag") { id: ID!  tag: Tag!  org: Int @default  shelf: Shelf @ref(columns: ["org", "shelf_code"]) }`,
+      roles: 'role R { * { read }  Tag { read, update  update (picks.shelf) { WHERE FALSE } } }',
+    });
+    const replace = (org) =>
+      `mutation { updateTag(id: 1, set: { picks: [{ id: 1, ${org} shelf: { code: "a" } }] }) { id } }`;
+    await as('R').data(replace('org: 1'));
+    expect(await denied(as('R'), replace(''))).toContain('shelf');
+  });
+
   test('context.db has the same masks and checks', async () => {
     const { gateway } = await start();
     const guard = await createGuard({ dir: gateway.dir, database: gateway.database.url, logLevel: 'silent' });

@@ -2,6 +2,7 @@ import { badInput, limitExceeded } from '../../errors.js';
 import { linkOf } from '../../guard/reading/link.js';
 import { type OrderTerm, orderThrough, withTieBreak } from '../../guard/reading/order.js';
 import type { Limits } from '../../limits.js';
+import { servedFields } from '../../model/exposure.js';
 import { isColumnField, isManyField, rowsOf, type Table } from '../../model/model.js';
 import { aggregateName } from '../schema/names.js';
 import { type Arguments, requireOrder } from './values.js';
@@ -16,7 +17,7 @@ function termFrom(table: Table, input: unknown, depth: number, limits: Limits): 
   if (!entry || entry[1] === null || another)
     throw badInput('Each element of "orderBy" names one field: [{ total: DESC }, { id: ASC }].');
   const [name, value] = entry;
-  const field = table.fields.find((each) => (isManyField(each) ? aggregateName(each) : each.name) === name);
+  const field = servedFields(table).find((each) => (isManyField(each) ? aggregateName(each) : each.name) === name);
   if (!field || field.kind === 'composite') throw new Error(`"${table.name}" has no order by "${name}".`);
   if (isManyField(field)) return { links: [], count: field, descending: (value as Arguments).count === 'DESC' };
   if (isColumnField(field)) requireOrder(field);

@@ -1,9 +1,11 @@
 import {
   columnsOf,
   type Field,
+  holderOf,
   isStoredField,
   ownColumnsOf,
   type StoredField,
+  type TupleField,
   valueColumnsOf,
 } from '../../model/model.js';
 import { isSameCell, keyIn, keyText, type Values } from './values.js';
@@ -30,13 +32,21 @@ const holdsValue = (field: StoredField, old: Values | undefined) =>
   (field.kind === 'tuple' || (!field.generated && !field.stamp)) &&
   valueColumnsOf(field).some(({ name }) => old.get(name) !== null);
 
+/** A row that takes another's place and leaves a shared column out gets that column's default, which moves the reference. */
+const losesSharedColumn = ({ table, members }: TupleField, old: Values, given: Values | undefined) =>
+  members.some(({ column }) => {
+    const holder = holderOf(table, column);
+    return holder !== undefined && holder !== table.owner && !given?.has(column.name) && holdsValue(holder, old);
+  });
+
 function isChanged(field: StoredField, { old, given, isReplaced }: RowPair): boolean {
   // A new row that gives only a shared column gives no reference. In a stored row, any of its columns moves it.
   const isGiven = given !== undefined && ownColumnsOf(field).some(({ name }) => given.has(name));
   if (!old) return isGiven;
   if (given && columnsOf(field).some((column) => given.has(column.name) && !isSameCell(column, old, given)))
     return true;
-  return !isGiven && (!given || isReplaced === true) && holdsValue(field, old);
+  if (isGiven) return isReplaced === true && field.kind === 'tuple' && losesSharedColumn(field, old, given);
+  return (!given || isReplaced === true) && holdsValue(field, old);
 }
 
 /** For each of the write's rows, what happens to the rows of one of its parts. */
