@@ -246,14 +246,14 @@ const RELATIONS = [
     file: 'src/guard/reading/link.ts',
     text: ': pairs.map(({ to }) => to);',
     replacement: ': [];',
-    law: through('API', HIDDEN_READS),
+    law: law('relations', 'law 1'),
   },
   {
     name: 'a relation goes through hidden links',
     file: 'src/guard/reading/listed.ts',
     text: 'view.mayReach(link, first), view.mayLeave(link, second)',
     replacement: 'true',
-    law: through('API', HIDDEN_READS),
+    law: law('relations', 'law 1'),
   },
   {
     name: 'a relation by columns shows a hidden shared column',

@@ -40,9 +40,14 @@ export function casesOf(writes, { reasons, answers }) {
   return causes[0] === 'field' && action === 'delete' && table === 'item' ? [...causes, 'removed part'] : causes;
 }
 
-/** The first operation that is a wanted case, made of the `earlier` writes and one more. Failing that, any. */
+/** The first operation that is a wanted case, made of the `earlier` writes and one more. Failing that, a nested one, since few are allowed, or else any. */
 export function operationFor(writer, data, { writes }, wanted, earlier = []) {
   const operations = writes.map((write) => [...earlier, write]);
-  const isWanted = (operation) => casesOf(operation, outcomesOf(writer, data, operation)[0]).includes(wanted);
-  return operations.find(isWanted) ?? operations[0];
+  let nested;
+  for (const operation of operations) {
+    const cases = casesOf(operation, outcomesOf(writer, data, operation)[0]);
+    if (cases.includes(wanted)) return operation;
+    if (cases.includes('nested')) nested ??= operation;
+  }
+  return nested ?? operations[0];
 }

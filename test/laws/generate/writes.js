@@ -21,8 +21,14 @@ const inputOf = (cell) => valueOrNull(cell.name === 'credit' ? { values: [...cel
 /** A new row must say what is in each column that its reference by columns shares. */
 const completing = (table, parent) => (row) => {
   const shared = table.cells.flatMap(({ name, tuple }) => (tuple && name in row ? tuple.columns : []));
+  // Through a new parent it could find no row, and so would refuse nearly every nested write.
+  const unmatchable = table.cells.filter(({ name, tuple }) => name in row && tuple?.columns.includes(parent));
   const missing = shared.filter((name) => name !== parent && table.cell[name].default === undefined);
-  return { ...Object.fromEntries(missing.map((name) => [name, table.cell[name].values[0]])), ...row };
+  return {
+    ...Object.fromEntries(missing.map((name) => [name, table.cell[name].values[0]])),
+    ...row,
+    ...Object.fromEntries(unmatchable.map(({ name }) => [name, null])),
+  };
 };
 
 /** `keys` are the numbers of the keys to choose from. A nested row leaves out the cell that names its `parent`. */
