@@ -21,6 +21,10 @@ export const DEFAULT_LIMITS = {
   rows: 50_000,
   /** Milliseconds for one SQL statement. */
   statementMs: 10_000,
+  /** Open subscriptions of one gateway. */
+  streams: 10_000,
+  /** Those of one caller, and the operations in progress on one WebSocket. */
+  streamsPerCaller: 100,
 };
 
 export type Limits = Readonly<typeof DEFAULT_LIMITS>;

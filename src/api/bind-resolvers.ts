@@ -16,6 +16,7 @@ import type { Model } from '../model/model.js';
 import { requiredRights } from '../model/required-rights.js';
 import { customResolver, requiringRight } from './custom-resolvers.js';
 import { entitiesResolver, serviceResolver } from './entities.js';
+import { eventResolver } from './event-sources.js';
 import { nodeResolver, resolveNodeId } from './nodes.js';
 import { type GeneratedResolver, operationOf } from './operation.js';
 import { relationResolvers, rootReadResolvers } from './reading/read-resolvers.js';
@@ -66,7 +67,7 @@ function teamResolvers({ schema, generated }: ServedSchema, resolvers: Resolvers
     Object.fromEntries(
       Object.entries(fields)
         .filter(([name]) => generated.ownFields.has(`${type}.${name}`))
-        .map(([name, resolve]) => [name, customResolver(resolve)]),
+        .map(([name, resolve]) => [name, type === 'Subscription' ? eventResolver(resolve) : customResolver(resolve)]),
     );
   return Object.fromEntries(
     Object.entries(resolvers)
@@ -149,6 +150,13 @@ function guardFields(served: ServedSchema, model: Model, readers: ReadonlySet<un
   }
 }
 
+/** A live query is read by the query's own resolver, with all that guards it. */
+function bindLiveQueries({ schema, generated }: ServedSchema): void {
+  for (const field of Object.values(fieldsOf(schema, 'Subscription')))
+    if (!generated.ownFields.has(`Subscription.${field.name}`))
+      field.resolve = fieldsOf(schema, 'Query')[field.name]?.resolve;
+}
+
 export function bindResolvers(served: ServedSchema, model: Model, resolvers: Resolvers, hooks: Hooks): GraphQLSchema {
   const { schema } = served;
   const readers = bindGenerated(served, hooks);
@@ -160,5 +168,6 @@ export function bindResolvers(served: ServedSchema, model: Model, resolvers: Res
   describeRowTypes(served);
   guardFields(served, model, readers);
   bindPlaceholders(served);
+  bindLiveQueries(served);
   return schema;
 }

@@ -62,7 +62,7 @@ export interface Requester extends Visit {
   readonly caller: Caller;
   readonly wantsPrivilege: boolean;
   readonly introspectsByRole?: boolean;
-  /** Where the operation runs, if it is a query. */
+  /** Where the operation runs, unless it is a mutation. */
   readonly queryConnection: Connection;
 }
 
@@ -147,8 +147,8 @@ function shownErrors(errors: readonly GraphQLError[], { model, logger }: ApiSetu
 
 /** Runs a valid operation as one caller, in a session of its own, and audits the denials in its result. */
 export async function executeAs(requester: Requester, setup: ApiSetup, args: ExecutionArgs): Promise<ExecutionResult> {
-  const isQuery = getOperationAST(args.document, args.operationName)?.operation === 'query';
-  const connection = isQuery ? requester.queryConnection : setup.database;
+  const isMutation = getOperationAST(args.document, args.operationName)?.operation === 'mutation';
+  const connection = isMutation ? setup.database : requester.queryConnection;
   let session: Session | undefined;
   let result: ExecutionResult;
   try {

@@ -13,9 +13,16 @@ export type Resolver<Tables = AnyTables> = (
   info: GraphQLResolveInfo,
 ) => unknown;
 
+/** A field of `Subscription`. `resolve` gets each event as its parent, and by default gives the event's property of the field's name. */
+export interface EventResolvers<Tables = AnyTables> {
+  /** Gives an async iterable. Its context is the caller's as they were at the start. */
+  readonly subscribe: Resolver<Tables>;
+  readonly resolve?: Resolver<Tables>;
+}
+
 /** By type and field. A union or an interface may have `__resolveType`, and a scalar is a `GraphQLScalarType`. */
 export type Resolvers<Tables = AnyTables> = Readonly<
-  Record<string, Readonly<Record<string, Resolver<Tables>>> | GraphQLScalarType>
+  Record<string, Readonly<Record<string, Resolver<Tables> | EventResolvers<Tables>>> | GraphQLScalarType>
 >;
 
 export interface RowChange {

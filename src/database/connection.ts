@@ -3,7 +3,7 @@ import type { Dialect } from './dialect.js';
 import { asFailure, DatabaseFailure, StaleStatement } from './failures.js';
 import { observedPool, type PoolObserver } from './observed-pool.js';
 import { ENDED, Outbox, type ReadsAhead } from './outbox.js';
-import type { Link, Pool, ResultRow, SqlCall } from './pool.js';
+import type { Link, Listener, Pool, ResultRow, SqlCall } from './pool.js';
 import { Turns } from './turns.js';
 
 /** Where statements run: on any connection of the pool, or inside one transaction. */
@@ -60,6 +60,11 @@ export class Database implements Connection {
   /** The same connections, with their use reported. */
   observedBy(observer: PoolObserver): Database {
     return new Database(observedPool(this.pool, observer), this.dialect, this.patienceMs);
+  }
+
+  /** Does nothing where the pool hears no notifications. */
+  listen(channel: string, listener: Listener): void {
+    this.pool.listen?.(channel, listener);
   }
 
   close(): Promise<void> {

@@ -27,6 +27,7 @@ export function observedPool(pool: Pool, { onCall, use = { waiting: 0, busy: 0 }
       use.busy++;
       return observed(link);
     },
+    listen: pool.listen,
     close: () => pool.close(),
   };
 }

@@ -1,4 +1,5 @@
 import type { QueryResult } from 'kysely';
+import type { Table } from '../model/model.js';
 
 export type ResultRow = Readonly<Record<string, unknown>>;
 
@@ -7,6 +8,8 @@ export interface SqlCall {
   readonly values: readonly unknown[];
   /** Set on a statement that runs often enough to be worth preparing. Equal names mean equal texts. */
   readonly name?: string;
+  /** All that it reads. Missing unless the guard made it. */
+  readonly tablesRead?: ReadonlySet<Table>;
   /** It changes nothing outside a transaction, so it need not wait to hear that its BEGIN succeeded. */
   readonly isHarmlessAlone?: boolean;
 }
@@ -25,8 +28,16 @@ export interface Link {
   release(isBroken: boolean): void;
 }
 
+export interface Listener {
+  onPayload(payload: string): void;
+  /** With a cause, nothing is heard until it is called again without one. */
+  onState(cause?: unknown): void;
+}
+
 export interface Pool {
   acquire(): Promise<Link>;
+  /** Set where notifications can be heard. It takes a connection of its own, until the pool is closed. */
+  readonly listen?: ((channel: string, listener: Listener) => void) | undefined;
   close(): Promise<void>;
 }
 

@@ -21,6 +21,7 @@ import { sessionQueryRequest } from './session-queries.js';
 import { asSql } from './sql/predicate.js';
 import type { StatementRequest } from './statement.js';
 import type { StatementCache } from './statement-cache.js';
+import type { Journal } from './writing/journal.js';
 import type { Proposal } from './writing/proposal.js';
 
 /** Who is asking, as their token says. */
@@ -71,6 +72,8 @@ export interface GuardSetup {
   readonly sessionHook?: SessionHook;
   readonly logger: Logger;
   audit(event: AuditEvent): void;
+  /** Hears what each transaction has written, once it is committed. */
+  readonly changes?: { announce(journal: Journal): void };
   /** The roles that a caller holds without being given them. */
   defaultRolesOf(caller: Caller): readonly string[];
 }
@@ -196,8 +199,11 @@ export class Session {
   ): Promise<Result> {
     const { statement, values } = await this.prepare(request, audience);
     if (this.visit.isAbandoned?.()) throw new RowgateError('UNAVAILABLE', 'The caller has disconnected.');
-    const { text, name } = statement;
-    const result = await connection.query({ text, name, values, isHarmlessAlone: request.isHarmlessAlone }, readsAhead);
+    const { text, name, tablesRead } = statement;
+    const result = await connection.query(
+      { text, name, values, tablesRead, isHarmlessAlone: request.isHarmlessAlone },
+      readsAhead,
+    );
     return statement.read(result.rows, result);
   }
 

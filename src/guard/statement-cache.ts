@@ -25,7 +25,7 @@ export interface CompiledStatement<Result> {
   name?: string;
   /** With a `Slot` for each value that depends on the execution. */
   readonly parameters: readonly unknown[];
-  /** The tables that its conditions read. */
+  /** The tables that it reads, also in its conditions. */
   readonly tablesRead: ReadonlySet<Table>;
   readonly read: Statement<Result>['read'];
 }

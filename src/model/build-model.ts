@@ -9,6 +9,7 @@ import {
 import { NameIndex } from '../source/names.js';
 import { type Problems, SourceError } from '../source/problems.js';
 import { registerNames } from './aliases.js';
+import { ROOT_TYPES } from './definitions.js';
 import { builtInDirectives, directiveOn, directivesOn, OPERATIONS, type RootOperation } from './directives.js';
 import { readExposure } from './exposure.js';
 import { type FieldContext, readColumnFields } from './fields.js';
@@ -25,7 +26,7 @@ function declareTable(
   const mapping = directiveOn(node, 'table');
   if (!mapping) return undefined;
   const name = node.name.value;
-  if (name === 'Query' || name === 'Mutation') throw new SourceError(`"${name}" can't be a table.`, mapping.place);
+  if (ROOT_TYPES.includes(name)) throw new SourceError(`"${name}" can't be a table.`, mapping.place);
   if (mapping.plural !== undefined && !/^[A-Za-z]\w*$/.test(mapping.plural)) {
     throw new SourceError(`The plural "${mapping.plural}" is not a GraphQL name.`, mapping.place);
   }

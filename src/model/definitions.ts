@@ -14,20 +14,15 @@ import { parseSchemaFile, placeOf } from './sdl.js';
 import { checkDefinitions } from './sdl-validation.js';
 import { isScalar } from './values.js';
 
-export const ROOT_TYPES = ['Query', 'Mutation'];
+export const ROOT_TYPES = ['Query', 'Mutation', 'Subscription'];
 
 function isUsable(node: DefinitionNode, problems: Problems): boolean {
   // Editors like these scalars declared, so declaring them is allowed and changes nothing.
   if (node.kind === Kind.SCALAR_TYPE_DEFINITION)
     return !isScalar(node.name.value) || node.name.value === YIELDING_SCALAR;
-  if (isTypeDefinitionNode(node) || isTypeExtensionNode(node)) {
-    if (node.name.value !== 'Subscription') return true;
-    problems.error('Rowgate does not serve subscriptions.', placeOf(node.name));
-    return false;
-  }
-  if (node.kind === Kind.DIRECTIVE_DEFINITION) return true;
+  if (isTypeDefinitionNode(node) || isTypeExtensionNode(node) || node.kind === Kind.DIRECTIVE_DEFINITION) return true;
   problems.error(
-    'A schema file holds types and directives only. The root types are "Query" and "Mutation".',
+    'A schema file holds types and directives only. The root types are "Query", "Mutation" and "Subscription".',
     placeOf(node),
   );
   return false;

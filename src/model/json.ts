@@ -83,13 +83,16 @@ export function copyOf<T>(value: T): T {
 const MARK = randomUUID();
 const MARKED = new RegExp(`"${MARK}([^"]+)"`, 'g');
 
-function marking(this: Record<string, unknown>, key: string, value: unknown): unknown {
+/** A replacer for `JSON.stringify`. Its text must go through `withNumbersUnmarked` before anyone sees it. */
+export function markingNumbers(this: Record<string, unknown>, key: string, value: unknown): unknown {
   return this[key] instanceof ExactNumber ? MARK + value : value;
 }
+
+export const withNumbersUnmarked = (text: string) => text.replace(MARKED, '$1');
 
 /** As `JSON.stringify`, but an `ExactNumber` is written as a number. */
 export function stringifyJson(value: unknown): string {
   const before = timesQuoted;
   const usual = JSON.stringify(value);
-  return timesQuoted === before ? usual : JSON.stringify(value, marking).replace(MARKED, '$1');
+  return timesQuoted === before ? usual : withNumbersUnmarked(JSON.stringify(value, markingNumbers));
 }

@@ -1,9 +1,11 @@
 import { isScalarType, isTypeDefinitionNode, Kind, type TypeDefinitionNode } from 'graphql';
 import { type AccessRules, ADMINISTRATION } from '../language/roles.js';
+import { ROOT_TYPES } from '../model/definitions.js';
 import { isServed, offers } from '../model/exposure.js';
 import { isColumnField, type Model, qualifiedName, withSameColumn } from '../model/model.js';
 import { requiredRights } from '../model/required-rights.js';
 import { placeOf } from '../model/sdl.js';
+import { isObject } from '../objects.js';
 import { ruledTable } from '../policy/holder.js';
 import { didYouMean } from '../source/names.js';
 import type { Problems } from '../source/problems.js';
@@ -23,16 +25,27 @@ function resolvableIn(type: TypeDefinitionNode): string[] {
     : [];
 }
 
+const FUNCTION = { words: 'a function', fits: (member: unknown): boolean => typeof member === 'function' };
+
+const EVENT_RESOLVERS = {
+  words: 'an object with the function "subscribe", and perhaps "resolve"',
+  fits: (member: unknown) =>
+    isObject(member) &&
+    'subscribe' in member &&
+    Object.entries(member).every(([name, each]) => ['subscribe', 'resolve'].includes(name) && FUNCTION.fits(each)),
+};
+
 function checkFunctions(
   owner: string,
   members: object,
   known: readonly string[],
   report: (message: string, member: string) => void,
+  expected = FUNCTION,
 ): void {
   for (const [name, member] of Object.entries(members)) {
     if (!known.includes(name))
       report(`${owner} has "${name}", which the schema files give no place for.${didYouMean(name, known)}`, name);
-    else if (typeof member !== 'function') report(`${owner} has "${name}", which must be a function.`, name);
+    else if (!expected.fits(member)) report(`${owner} has "${name}", which must be ${expected.words}.`, name);
   }
 }
 
@@ -49,11 +62,15 @@ function checkResolvers(settings: Settings, { document }: Model, problems: Probl
     else if (isScalarType(given) !== (type.kind === Kind.SCALAR_TYPE_DEFINITION))
       problems.error(`A "GraphQLScalarType" goes with a scalar, and only with one. "${name}" breaks that.`, place());
     else if (!isScalarType(given))
-      checkFunctions(`"resolvers.${name}"`, given, resolvableIn(type), (message, member) =>
-        problems.error(message, place(member)),
+      checkFunctions(
+        `"resolvers.${name}"`,
+        given,
+        resolvableIn(type),
+        (message, member) => problems.error(message, place(member)),
+        name === 'Subscription' ? EVENT_RESOLVERS : FUNCTION,
       );
   }
-  for (const root of ['Query', 'Mutation'].map((name) => types.get(name))) {
+  for (const root of ROOT_TYPES.map((name) => types.get(name))) {
     for (const { name } of (root?.kind === Kind.OBJECT_TYPE_DEFINITION && root.fields) || []) {
       if (!hasResolverIn(settings)(root?.name.value ?? '', name.value))
         problems.error(

@@ -73,6 +73,8 @@ export const configSchema = z
     relay: z.boolean(),
     /** Serves an Apollo Federation 2 subgraph. */
     federation: z.boolean(),
+    /** Makes each query a subscription too. All are read again at the interval, 1,000 ms by default. */
+    live: z.union([z.boolean(), z.strictObject({ intervalMs: count.min(100).optional() })]),
     auth: authSchema,
     limits: limits.partial(),
     /** The origins whose pages may call the gateway. None by default. */

@@ -2,7 +2,7 @@ import { type AnyTables, CodeRunner, type Context } from '../code/context.js';
 import { Privilege } from '../code/privilege.js';
 import { Session } from '../guard/session.js';
 import type { Claims } from '../policy/claims.js';
-import { logWarnings, openProject } from './open-project.js';
+import { closeProject, logWarnings, openProject } from './open-project.js';
 import type { Options } from './settings.js';
 
 export interface Guard<Tables = AnyTables> {
@@ -26,6 +26,6 @@ export async function createGuard<Tables = AnyTables>(options: Options<Tables> =
       new CodeRunner(await Session.open(project, { claims, roles }), 'ALLOWED', false).contextWith(
         new Privilege(false),
       ),
-    close: () => project.database.close(),
+    close: () => closeProject(project),
   };
 }

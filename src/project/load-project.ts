@@ -6,6 +6,7 @@ import type { Database } from '../database/connection.js';
 import { unrestrictedKysely } from '../database/kysely-bridge.js';
 import { StatementCache } from '../guard/statement-cache.js';
 import { loadRoles } from '../language/load-roles.js';
+import type { Changes } from '../live/changes.js';
 import { buildModel } from '../model/build-model.js';
 import { readDefinitions } from '../model/definitions.js';
 import type { Model } from '../model/model.js';
@@ -25,7 +26,10 @@ import { lockedTablesOf } from './locked-tables.js';
 import type { Settings } from './settings.js';
 
 /** A schema and its roles, checked against the database and ready to serve. */
-export type Project = ApiSetup;
+export interface Project extends ApiSetup {
+  /** Set with `live`. */
+  readonly changes?: Changes;
+}
 
 export function loadModel(settings: Settings, problems: Problems): Model | undefined {
   const files = settings.schemaFiles ?? readSources(join(settings.dir, 'schema'), '.graphql', problems);
@@ -42,7 +46,7 @@ export function loadModel(settings: Settings, problems: Problems): Model | undef
 export async function loadProject(
   settings: Settings,
   database: Database | undefined,
-  { logger, audit }: Pick<Project, 'logger' | 'audit'>,
+  { logger, audit, changes }: Pick<Project, 'logger' | 'audit' | 'changes'>,
   problems: Problems,
 ): Promise<Project | undefined> {
   const limits = limitsOf(settings);
@@ -89,6 +93,7 @@ export async function loadProject(
     sessionHook,
     logger,
     audit,
+    changes,
     defaultRolesOf: (caller) => defaultRolesOf(auth, caller),
     statements: new StatementCache(database, onInvalidBranch),
     surface: served,

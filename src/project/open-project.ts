@@ -1,4 +1,5 @@
 import type { Logger } from 'pino';
+import { Changes } from '../live/changes.js';
 import { formatProblem, type Problem, Problems, ProjectError } from '../source/problems.js';
 import { connect } from './connect.js';
 import { loadProject, type Project } from './load-project.js';
@@ -26,8 +27,9 @@ export async function openProject(
   const logger = loggerFor(settings);
   const audit = auditFor(settings, logger, problems);
   const database = await connect(settings, problems);
+  const changes = database && settings.config.live ? new Changes(database, logger) : undefined;
   try {
-    const project = await loadProject(settings, database, { logger, audit }, problems);
+    const project = await loadProject(settings, database, { logger, audit, changes }, problems);
     if (!project) throw new ProjectError(problems.all);
     return { project, settings, logger, warnings: problems.all };
   } catch (error) {
@@ -39,4 +41,9 @@ export async function openProject(
 export function logWarnings(opened: OpenProject): OpenProject {
   for (const warning of opened.warnings) opened.logger.warn(formatProblem(warning));
   return opened;
+}
+
+export async function closeProject({ changes, database }: Project): Promise<void> {
+  await changes?.settled();
+  await database.close();
 }

@@ -14,6 +14,7 @@ export async function drain(server: Server, service: Service, dispose: () => unk
   // A load balancer goes on sending requests until it has seen `/ready` fail.
   await setTimeout(delayMs);
 
+  service.streams.close();
   const sweeper = setInterval(() => server.closeIdleConnections(), SWEEP_MS);
   const closed = new Promise((resolve) => server.close(resolve)).then(dispose).then(() => true);
   return Promise.race([closed, setTimeout(timeoutMs, false)]).finally(() => clearInterval(sweeper));

@@ -2,12 +2,15 @@ import { randomUUID } from 'node:crypto';
 import { type ExecutionArgs, type ExecutionResult, getOperationAST, type OperationDefinitionNode } from 'graphql';
 import { executeAs, type Requester } from '../api/run-operation.js';
 import type { Caller } from '../guard/session.js';
+import type { Stream } from '../live/stream.js';
 import { stringifyJson } from '../model/json.js';
 import type { Project } from '../project/load-project.js';
 import { REQUEST_MESSAGE } from '../project/logging.js';
 import { answerHeaders, type HeaderOf, isSwitchedOn } from './headers.js';
 import { publicErrors } from './public-errors.js';
 import type { Service } from './service.js';
+import type { Transport } from './streams.js';
+import { subscribe } from './subscriptions.js';
 
 const REQUEST_ID = 'x-request-id';
 const PLAIN_ID = /^[\w.:=+/-]{1,100}$/;
@@ -22,6 +25,7 @@ export class Exchange {
   private caller: Caller | undefined;
   private requester: Requester | undefined;
   private operation: OperationDefinitionNode | null | undefined;
+  private stream: Stream | undefined;
   private errors: readonly string[] = [];
   private readonly started = performance.now();
 
@@ -48,9 +52,13 @@ export class Exchange {
   }
 
   execute(args: ExecutionArgs): Promise<ExecutionResult> {
-    if (!this.requester) throw new Error('An operation reached execution without being authenticated.');
-    this.operation = getOperationAST(args.document, args.operationName);
-    return executeAs(this.requester, this.project, args);
+    return executeAs(this.requesterOf(args), this.project, args);
+  }
+
+  async subscribe(args: ExecutionArgs, transport: Transport): Promise<Stream> {
+    const from = { requester: this.requesterOf(args), authorization: this.headerOf('authorization') ?? null };
+    this.stream = await subscribe(this.service, from, args, transport);
+    return this.stream;
   }
 
   /** A result as the caller may see it. Yoga calls its `stringify`, which keeps the digits of long numbers. */
@@ -73,6 +81,8 @@ export class Exchange {
   /** Neither the query's text nor its variables are logged, since they hold values. */
   finish(status: number, path: 'direct' | 'yoga'): void {
     const { logger, metrics } = this.service;
+    // Nobody is going to read it.
+    if (status !== 200) this.stream?.end();
     const elapsed = performance.now() - this.started;
     const { operation = 'none', name } = this.operation ?? {};
     metrics?.requests.observe({ operation, path }, elapsed / 1000);
@@ -88,5 +98,11 @@ export class Exchange {
       ms: Math.round(elapsed * 10) / 10,
     };
     logger.info(line, REQUEST_MESSAGE);
+  }
+
+  private requesterOf({ document, operationName }: ExecutionArgs): Requester {
+    if (!this.requester) throw new Error('An operation reached execution without being authenticated.');
+    this.operation = getOperationAST(document, operationName);
+    return this.requester;
   }
 }

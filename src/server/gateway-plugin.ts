@@ -1,11 +1,11 @@
-import type { ServerResponse } from 'node:http';
-import { type ExecutionArgs, NoSchemaIntrospectionCustomRule } from 'graphql';
-import { isAsyncIterable, type Plugin, processRegularResult } from 'graphql-yoga';
+import { type ExecutionArgs, type ExecutionResult, NoSchemaIntrospectionCustomRule } from 'graphql';
+import { type FetchAPI, isAsyncIterable, mapAsyncIterator, type Plugin, processRegularResult } from 'graphql-yoga';
 import { RowgateError } from '../errors.js';
 import { Exchange } from './exchange.js';
 import { answerHeaders, answerType } from './headers.js';
 import { checkVariables, parseWithin } from './request-limits.js';
 import type { Service } from './service.js';
+import { type ServerContext, SOCKET, type SocketOperation, transportOf } from './transports.js';
 
 /** A page on another site can send a form, but not JSON, without asking the gateway first. */
 function requireJson({ method, headers }: Request): void {
@@ -26,6 +26,11 @@ function requireJsonInUrl({ method }: Request, url: URL): void {
   }
 }
 
+const deliveringTo = (socket: SocketOperation) => (result: unknown, fetchAPI: FetchAPI) => {
+  socket.deliver(result as ExecutionResult);
+  return new fetchAPI.Response(null);
+};
+
 /** Takes a request through Yoga. */
 export function gatewayPlugin(service: Service) {
   const { limits } = service.project;
@@ -44,6 +49,12 @@ export function gatewayPlugin(service: Service) {
     return exchange.execute(args);
   };
 
+  const subscribe = (args: ExecutionArgs) => {
+    const context = args.contextValue as ServerContext & { request: Request };
+    const exchange = exchangeOf(context.request);
+    return exchange.subscribe(args, transportOf(context.request, context));
+  };
+
   const plugin: Plugin = {
     onRequest({ request, fetchAPI, endResponse }) {
       if (config.cors && request.method === 'OPTIONS')
@@ -51,7 +62,7 @@ export function gatewayPlugin(service: Service) {
     },
     // Before the body is read, so that a stranger's costs nothing.
     async onRequestParse({ request, url, serverContext }) {
-      const { res } = serverContext as { res?: ServerResponse };
+      const { res } = serverContext as ServerContext;
       await begin(request).authenticate(() => res?.destroyed ?? request.signal.aborted);
       requireJson(request);
       requireJsonInUrl(request, url);
@@ -65,12 +76,16 @@ export function gatewayPlugin(service: Service) {
       if (config.introspection === false) addValidationRule(NoSchemaIntrospectionCustomRule);
     },
     onExecute: ({ setExecuteFn }) => setExecuteFn(execute),
-    onResultProcess({ request, result, setResult, setResultProcessor }) {
-      if (isAsyncIterable(result) || Array.isArray(result)) return;
+    onSubscribe: ({ setSubscribeFn }) => setSubscribeFn(subscribe),
+    onResultProcess({ request, result, serverContext, setResult, setResultProcessor }) {
+      if (Array.isArray(result)) return;
       const exchange = exchangeOf(request);
-      setResult(exchange.publicResult(result));
-      const type = answerType(exchange.headerOf);
-      if (type) setResultProcessor(processRegularResult, type);
+      const type = !isAsyncIterable(result) && answerType(exchange.headerOf);
+      const socket = (serverContext as ServerContext)[SOCKET];
+      const shown = (each: ExecutionResult) => exchange.publicResult(each);
+      setResult(isAsyncIterable(result) ? mapAsyncIterator(result, shown) : shown(result));
+      if (socket) setResultProcessor(deliveringTo(socket), 'text/event-stream');
+      else if (type) setResultProcessor(processRegularResult, type);
     },
     onResponse({ request, response }) {
       const exchange = exchanges.get(request);

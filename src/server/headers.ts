@@ -7,12 +7,14 @@ export type HeaderOf = (name: string) => string | null | undefined;
 /** An answer is for one user alone. */
 export const ANSWER_HEADERS = { 'cache-control': 'no-store', 'x-content-type-options': 'nosniff' };
 
+export const admitsOrigin = ({ cors }: Config, origin: string): boolean =>
+  cors?.origins.some((each) => each === '*' || each === origin) ?? false;
+
 /** What every answer carries, whichever path gives it. */
 export function answerHeaders({ cors }: Config, headerOf: HeaderOf): Record<string, string> {
   if (!cors) return ANSWER_HEADERS;
   const origin = headerOf('origin');
-  if (!origin || !cors.origins.some((each) => each === '*' || each === origin))
-    return { ...ANSWER_HEADERS, vary: 'Origin' };
+  if (!origin || !admitsOrigin({ cors }, origin)) return { ...ANSWER_HEADERS, vary: 'Origin' };
   const allowed = ['authorization', 'content-type', 'rowgate-primary', ...(cors.headers ?? [])];
   return {
     ...ANSWER_HEADERS,

@@ -13,6 +13,7 @@ export interface Tally {
 export interface MetricSources {
   /** What each cache has counted. It is taken, and set back to zero. */
   caches(): Record<string, Tally>;
+  streams(): number;
   replicas(): Replicas['lags'];
 }
 
@@ -26,6 +27,8 @@ export class Metrics {
   private readonly statements = this.histogram('statement', 'Of each SQL statement.', ['database']);
   readonly errors = this.counter('errors', 'Requests that had an error, by its code.', ['code']);
   readonly denials = this.counter('denials', 'Denials, as the audit stream has them.', ['right', 'type']);
+  readonly liveReads = this.counter('live_reads', 'Readings of live queries.', ['answer']);
+  private readonly streams = this.gauge('streams', 'Open subscriptions.', []);
   private readonly lookups = this.counter('cache_lookups', 'Hits and misses of each cache.', ['cache', 'result']);
   private readonly connections = this.gauge('pool_connections', 'Busy connections, requests waiting, and the limit.', [
     'database',
@@ -59,6 +62,7 @@ export class Metrics {
   }
 
   private collect(): void {
+    this.streams.set(this.sources.streams());
     for (const [cache, tally] of Object.entries(this.sources.caches())) {
       for (const [result, count] of Object.entries(tally)) this.lookups.inc({ cache, result }, count);
       Object.assign(tally, { hit: 0, miss: 0 });

@@ -2,16 +2,21 @@ import type { Logger } from 'pino';
 import type { Connection, Database } from '../database/connection.js';
 import type { Replicas } from '../database/replicas.js';
 import { messageOf } from '../errors.js';
+import { LiveQueries } from '../live/live-queries.js';
+import { TableSet } from '../live/table-set.js';
 import type { Auth } from '../project/auth-config.js';
 import { connectReplicas, poolSettingsOf } from '../project/connect.js';
 import { loadProject, type Project } from '../project/load-project.js';
-import type { OpenProject } from '../project/open-project.js';
+import { closeProject, type OpenProject } from '../project/open-project.js';
 import type { Settings } from '../project/settings.js';
 import { type Problem, Problems, ProjectError } from '../source/problems.js';
 import { Documents } from './documents.js';
 import type { Listening } from './listen.js';
 import type { Metrics } from './metrics.js';
+import { Streams } from './streams.js';
 import { Authenticator } from './tokens.js';
+
+const DEFAULT_INTERVAL_MS = 1000;
 
 /** What the requests of one gateway share. */
 export class Service {
@@ -21,8 +26,10 @@ export class Service {
   readonly logger: Logger;
   readonly authenticator: Authenticator;
   readonly documents = new Documents();
+  readonly streams: Streams;
   metrics: Metrics | undefined;
   isDraining = false;
+  private live: LiveQueries | undefined;
   private replicas: Replicas | undefined;
   private metricsListener: Listening | undefined;
   private reloading: Promise<unknown> = Promise.resolve();
@@ -31,6 +38,7 @@ export class Service {
     this.project = project;
     this.settings = settings;
     this.logger = logger;
+    this.streams = new Streams(project.limits);
     this.authenticator = new Authenticator(auth, logger);
   }
 
@@ -41,11 +49,22 @@ export class Service {
     try {
       await service.startMetrics();
       service.replicas = await connectReplicas(settings, logger, (database, name) => service.watched(database, name));
+      service.project.changes?.listen((tables) => service.live?.noteChange(tables));
       return service;
     } catch (error) {
       await service.close();
       throw error;
     }
+  }
+
+  /** They leave half of the pool to other requests. */
+  get liveQueries(): LiveQueries {
+    const { live } = this.settings.config;
+    this.live ??= new LiveQueries(this.project.database, {
+      intervalMs: (typeof live === 'object' && live.intervalMs) || DEFAULT_INTERVAL_MS,
+      readers: Math.ceil(poolSettingsOf(this.settings).size / 2),
+    });
+    return this.live;
   }
 
   /** Where a query may run. */
@@ -60,6 +79,7 @@ export class Service {
       const project = await loadProject(this.settings, this.project.database, this.project, problems);
       if (!project) throw new ProjectError(problems.all);
       this.project = project;
+      this.live?.noteChange(TableSet.unknown());
       return problems.all;
     });
     // One at a time, so that an older reading can't finish last.
@@ -68,8 +88,9 @@ export class Service {
   }
 
   async close(): Promise<void> {
+    this.streams.close();
     this.metricsListener?.server.close().closeAllConnections();
-    await Promise.all([this.replicas?.close(), this.project.database.close()]);
+    await Promise.all([this.replicas?.close(), closeProject(this.project)]);
   }
 
   private watched(database: Database, name: string): Database {
@@ -86,6 +107,7 @@ export class Service {
         queries: this.documents.tally,
         tokens: this.authenticator.tally,
       }),
+      streams: () => this.streams.size,
       replicas: () => this.replicas?.lags ?? [],
     });
     const { database, audit } = this.project;

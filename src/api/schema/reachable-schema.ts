@@ -69,7 +69,11 @@ function unreachable({ model, rules, schema, surface }: ApiSetup, roles: readonl
   if (surface.serving.relay && findsNoNode && !generated.ownFields.has('Query.node')) members.push('Query.node');
   if (surface.subgraph?.entities.every((type) => members.includes(`${ENTITY}.${type}`)))
     members.push('Query._entities');
-  return new Set(members);
+  const live = members
+    .filter((member) => member.startsWith('Query.'))
+    .map((member) => member.replace('Query.', 'Subscription.'))
+    .filter((member) => !generated.ownFields.has(member));
+  return new Set([...members, ...live]);
 }
 
 /** The served schema, less what the roles can never use. It is for describing: operations run on the whole one. */

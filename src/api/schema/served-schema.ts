@@ -21,6 +21,7 @@ import { checkFieldSets } from './field-sets.js';
 import { GeneratedTypes } from './generated-types.js';
 import { hideableUnder } from './hideable-fields.js';
 import { checkInternals, checkInternalUses, internalTypeNames, withoutInternals } from './internals.js';
+import { withLiveQueries } from './live-types.js';
 import { pruned, unattachedTypes } from './pruning.js';
 import { defineReadTypes, listSignature } from './read-types.js';
 import { isFoundByKey, withNodes } from './relay-types.js';
@@ -56,13 +57,17 @@ function reportClashes(team: readonly DefinitionNode[], generated: GeneratedType
   }
 }
 
-function generatedDefinitions(team: readonly DefinitionNode[], generated: GeneratedTypes): readonly DefinitionNode[] {
+function generatedDefinitions(
+  team: readonly DefinitionNode[],
+  generated: GeneratedTypes,
+  { live }: Serving,
+): readonly DefinitionNode[] {
   const defined = typeNamesIn(team);
   const additions = new Map<string, string>();
   for (const { type, sdl } of generated.fields) additions.set(type, `${additions.get(type) ?? ''}${sdl}\n`);
   const texts = [
     '"Chooses what happens where the operation meets forbidden data."',
-    `directive @access(mode: ${generated.name('Access', 'Mode')}!) on QUERY | MUTATION`,
+    `directive @access(mode: ${generated.name('Access', 'Mode')}!) on QUERY | MUTATION${live || defined.has('Subscription') ? ' | SUBSCRIPTION' : ''}`,
     ...generated.types.values(),
     ...[...additions].map(([type, sdl]) => `${defined.has(type) ? 'extend ' : ''}type ${type} { ${sdl} }`),
   ];
@@ -74,6 +79,7 @@ export interface Serving {
   readonly pageSize: number;
   readonly nullability?: 'loose' | 'strict';
   readonly relay?: boolean;
+  readonly live?: boolean | object;
   readonly federation?: boolean;
   readonly introspection?: boolean | 'role';
 }
@@ -125,11 +131,10 @@ function firstDraft(model: Model, serving: Serving, problems: Problems): Draft {
   reportClashes(team, generated, problems);
 
   const scalars = builtInScalars(team);
-  const definitions = pruned(withExtensionsApplied([...scalars, ...team, ...generatedDefinitions(team, generated)]), [
-    ...typeNamesIn(scalars),
-    ...kept,
-    ...(relay || federation ? namesOf(tables.filter(isFoundByKey)) : []),
-  ]);
+  const definitions = pruned(
+    withExtensionsApplied([...scalars, ...team, ...generatedDefinitions(team, generated, serving)]),
+    [...typeNamesIn(scalars), ...kept, ...(relay || federation ? namesOf(tables.filter(isFoundByKey)) : [])],
+  );
   const defined = typeNamesIn(definitions);
   return { serving, definitions, generated, tables: tables.filter(({ name }) => defined.has(name)) };
 }
@@ -142,6 +147,7 @@ function forClients(draft: Draft, model: Model, rules: AccessRules | undefined, 
   if (serving.relay) definitions = withNodes(definitions, tables, generated.ownFields.has('Query.node'), problems);
   if (isStrict)
     definitions = new StrictTypes(model, tables, generated, rules ? hideableUnder(rules) : () => true).of(definitions);
+  if (serving.live) definitions = withLiveQueries(definitions, generated);
   return { ...draft, definitions, ...(serving.federation && asSubgraph(definitions, draft, isStrict, problems)) };
 }
 

@@ -2,6 +2,7 @@ import { isObject } from '../../objects.js';
 import { codeOf, StaleStatement } from '../failures.js';
 import type { Link, Pool, PoolSettings, SqlCall } from '../pool.js';
 import type { Client } from './clients.js';
+import { keepListening } from './listening.js';
 import { claimSession, preambleFor, usesRowSecurity } from './session.js';
 import type { Destination } from './url.js';
 
@@ -76,7 +77,10 @@ async function linkTo(client: Client, shared: Shared): Promise<Link> {
 }
 
 export async function postgresPool(destination: Destination, settings: PoolSettings): Promise<Pool> {
-  const clients = (await import('./clients.js')).clientsOf(destination, settings);
+  const { clientsOf } = await import('./clients.js');
+  const clients = clientsOf(destination, settings);
+  const closing = new AbortController();
+  const listening: Promise<void>[] = [];
   const shared: Shared = { settings, generation: 0 };
   const links = new WeakMap<Client, Link>();
   return {
@@ -91,6 +95,12 @@ export async function postgresPool(destination: Destination, settings: PoolSetti
         throw error;
       }
     },
-    close: clients.end,
+    listen(channel, listener) {
+      listening.push(keepListening(clientsOf(destination, settings), channel, listener, closing.signal));
+    },
+    async close() {
+      closing.abort();
+      await Promise.all([clients.end(), ...listening]);
+    },
   };
 }

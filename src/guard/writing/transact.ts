@@ -15,6 +15,8 @@ export async function beginWriting(session: Session): Promise<Transaction> {
   const transaction = await connection.begin(setup.lockedTables);
   if (journalOf(connection)) return transaction;
   const journal = startJournal(transaction);
+  const { changes } = setup;
+  if (changes) transaction.afterCommit(() => changes.announce(journal));
   try {
     if (setup.rules.assignments) await keepAnAdministrator(session.on(transaction), transaction, journal);
     return transaction;

@@ -1,0 +1,60 @@
+import type { IncomingMessage } from 'node:http';
+import type { ExecutionResult, FormattedExecutionResult } from 'graphql';
+import type { YogaServerInstance } from 'graphql-yoga';
+import { RowgateError } from '../errors.js';
+import { stringifyJson } from '../model/json.js';
+import { isObject } from '../objects.js';
+import { failure, type Transport } from './streams.js';
+import { SOCKET, type SocketOperation } from './transports.js';
+
+type Result = Parameters<SocketOperation['deliver']>[0];
+
+/** A browser can give a WebSocket no headers, so these may be its parameters. Others could pass for a proxy's. */
+const FROM_PARAMETERS = ['authorization', 'rowgate-privileged', 'rowgate-primary'];
+const OF_THE_UPGRADE = /^(connection|upgrade|content-.*|transfer-encoding|sec-websocket-.*)$/;
+
+/** The headers of each of a socket's operations. */
+export function headersOf({ headers }: IncomingMessage, parameters: Record<string, unknown> = {}) {
+  const own = Object.entries(headers).filter(([name]) => !OF_THE_UPGRADE.test(name));
+  const given = Object.entries({ ...parameters, ...(isObject(parameters.headers) && parameters.headers) })
+    .map(([name, value]) => [name.toLowerCase(), value] as const)
+    .filter(([name, value]) => FROM_PARAMETERS.includes(name) && value !== undefined && value !== null);
+  const all = [...own, ...given].map(([name, value]) => [name, String(value)]);
+  return { ...Object.fromEntries(all), 'content-type': 'application/json', accept: 'text/event-stream' } as Record<
+    string,
+    string
+  >;
+}
+
+/** A socket's operation goes through Yoga as a POST, so that it meets the same limits, plugins and log as any other. */
+export async function runThrough(
+  yoga: YogaServerInstance<object, object>,
+  { req, headers }: { req: IncomingMessage; headers: Record<string, string> },
+  params: unknown,
+  transport: Transport,
+): Promise<Result> {
+  let result: Result | undefined;
+  const socket: SocketOperation = {
+    ...transport,
+    deliver(delivered) {
+      result = delivered;
+    },
+  };
+  const url = new URL(yoga.graphqlEndpoint, 'http://localhost');
+  const init = { method: 'POST', headers, body: stringifyJson(params), signal: transport.signal };
+  const { status } = await yoga.fetch(url, init, { req, [SOCKET]: socket });
+  return (
+    result ??
+    failure(new RowgateError('ACCESS_DENIED', `A plugin has answered in its place, with the status ${status}.`))
+  );
+}
+
+/** Without what only HTTP has a use for. */
+export function formatted({ data, errors, extensions }: ExecutionResult): FormattedExecutionResult {
+  const shown = ({ http: _, unexpected: __, ...rest }: Record<string, unknown>) => rest;
+  return {
+    errors: errors?.map((error) => ({ ...error.toJSON(), extensions: shown(error.extensions) })),
+    data,
+    extensions: extensions && shown(extensions),
+  };
+}
