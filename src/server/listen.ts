@@ -11,7 +11,7 @@ export interface Listening {
 
 /** Node would hand every offer of an upgrade to the WebSocket's listener, such as Java's of HTTP/2 on each request. */
 class Request extends IncomingMessage {
-  private declare offersUpgrade: boolean;
+  declare private offersUpgrade: boolean;
 
   get upgrade(): boolean {
     return this.offersUpgrade && this.headers.upgrade?.toLowerCase() === 'websocket';
@@ -22,7 +22,9 @@ class Request extends IncomingMessage {
   }
 }
 
-type Handler = RequestListener & { readonly upgrade?: (request: IncomingMessage, socket: Duplex, head: Buffer) => void };
+type Handler = RequestListener & {
+  readonly upgrade?: (request: IncomingMessage, socket: Duplex, head: Buffer) => void;
+};
 
 export async function listen(handler: Handler, host: string, port: number): Promise<Listening> {
   const server = createServer({ IncomingMessage: Request }, handler).listen(port, host);

@@ -13,9 +13,12 @@ const [ANN, BOB] = [
 ];
 
 describe.each(engines)('on $name', (engine) => {
-  test.each(TRANSPORTS)("a write reaches those who see it, over $transport", async (transport) => {
+  test.each(TRANSPORTS)('a write reaches those who see it, over $transport', async (transport) => {
     const gateway = await ownGateway(engine, { ...memos, config: ONLY_WRITES });
-    const [ann, bob] = [await listenAs(gateway, ANN, BODIES, transport), await listenAs(gateway, BOB, BODIES, transport)];
+    const [ann, bob] = [
+      await listenAs(gateway, ANN, BODIES, transport),
+      await listenAs(gateway, BOB, BODIES, transport),
+    ];
     await Promise.all([ann.sees(bodies('a')), bob.sees(bodies('b'))]);
     await gateway.as(9, ['Boss']).data('mutation { updateMemo(id: 1, set: { pin: "z" }) { id } }');
     await setBody(gateway, 1, 'c');
@@ -47,7 +50,7 @@ describe.each(engines)('on $name', (engine) => {
   test('assignments and parameters are evaluated for each answer', async () => {
     const roles = `${memos.roles}
       assignments { SELECT p.who, p.title FROM Post AS p }
-      parameter Desks: [Int] = query { SELECT p.desk FROM Pass AS p WHERE p.who = &Me }
+      parameter Desks: [Int] = { SELECT p.desk FROM Pass AS p WHERE p.who = &Me }
       role Seated { Memo { read { WHERE desk IN (&Desks) } read (pin) { WHERE FALSE } } }`;
     const gateway = await ownGateway(engine, { ...memos, roles, config: ONLY_WRITES });
     const boss = gateway.as(9, ['Boss']);
@@ -68,7 +71,10 @@ describe('the work', () => {
 
   test('a write to another table has nothing read', async () => {
     const gateway = await ownGateway(sqlite, { ...memos, recordSql: true, config: ONLY_WRITES });
-    const [ann, posts] = [await listenAs(gateway, ANN), await listenAs(gateway, [9, ['Boss']], 'subscription { posts { id } }')];
+    const [ann, posts] = [
+      await listenAs(gateway, ANN),
+      await listenAs(gateway, [9, ['Boss']], 'subscription { posts { id } }'),
+    ];
     await Promise.all([ann.sees(bodies('a')), posts.sees({ posts: [] })]);
     gateway.statements.length = 0;
     await gateway.as(9, ['Boss']).data('mutation { createPost(input: { id: 1 }) { id } }');
@@ -78,8 +84,11 @@ describe('the work', () => {
 
   test('users whose statements are the same share them', async () => {
     const gateway = await ownGateway(sqlite, { ...memos, recordSql: true, config: ONLY_WRITES });
-    const auditors = await Promise.all([3, 4, 5, 6].map((sub) => listenAs(gateway, [sub, ['Auditor']], 'subscription { memos { body } }')));
-    const allSee = (...texts) => Promise.all(auditors.map((each) => each.sees({ memos: texts.map((body) => ({ body })) })));
+    const auditors = await Promise.all(
+      [3, 4, 5, 6].map((sub) => listenAs(gateway, [sub, ['Auditor']], 'subscription { memos { body } }')),
+    );
+    const allSee = (...texts) =>
+      Promise.all(auditors.map((each) => each.sees({ memos: texts.map((body) => ({ body })) })));
     await allSee('a', 'b');
     gateway.statements.length = 0;
     await setBody(gateway, 1, 'c');
@@ -87,7 +96,7 @@ describe('the work', () => {
     expect(gateway.statements.filter((text) => /"body".* from "memo".* order by/.test(text))).toHaveLength(1);
   });
 
-  test("a second listener with the same token gets the answer too, and outlives the first", async () => {
+  test('a second listener with the same token gets the answer too, and outlives the first', async () => {
     const gateway = await ownGateway(sqlite, { ...memos, config: ONLY_WRITES });
     const user = [...ANN, { exp: 4_000_000_000 }];
     const first = await listenAs(gateway, user);
@@ -102,7 +111,11 @@ describe('the work', () => {
 
   test('a standing denial is audited once', async () => {
     const [entries, asked] = [[], []];
-    const config = { ...OFTEN, audit: (entry) => entries.push(entry), auth: { secret: SECRET, acceptToken: () => asked.push(1) > 0 } };
+    const config = {
+      ...OFTEN,
+      audit: (entry) => entries.push(entry),
+      auth: { secret: SECRET, acceptToken: () => asked.push(1) > 0 },
+    };
     await listenAs(await ownGateway(sqlite, { ...memos, config }), [1, []]);
     await eventually(() => expect(asked.length).toBeGreaterThan(5));
     expect(entries).toMatchObject([{ event: 'denial', subject: '1', type: 'Memo' }]);
@@ -113,11 +126,13 @@ describe('server code', () => {
   const schema = `${memos.schema} type Query { count: Int  scribble: Int } type Mutation { wipe: Int }`;
   const resolvers = {
     Query: {
-      count: (_root, _args, { privileged }) => privileged(async ({ db }) => (await db.selectFrom('pass').selectAll().execute()).length),
+      count: (_root, _args, { privileged }) =>
+        privileged(async ({ db }) => (await db.selectFrom('pass').selectAll().execute()).length),
       scribble: async (_root, _args, { db }) => (await db.updateTable('memo').set({ body: 'x' }).execute()).length,
     },
     Mutation: {
-      wipe: (_root, _args, { privileged }) => privileged(async ({ db }) => (await db.deleteFrom('pass').execute()).length),
+      wipe: (_root, _args, { privileged }) =>
+        privileged(async ({ db }) => (await db.deleteFrom('pass').execute()).length),
     },
   };
   const start = () => ownGateway(sqlite, { ...memos, schema, config: { ...ONLY_WRITES, resolvers } });
@@ -150,11 +165,19 @@ describe.each(engines.filter(({ name }) => name === 'PostgreSQL'))('between proc
     const { gateway, ann } = await start();
     const client = new pg.Client(gateway.database.url);
     const payloads = [];
-    await client.on('error', () => {}).on('notification', ({ payload }) => payloads.push(JSON.parse(payload))).connect();
+    await client
+      .on('error', () => {})
+      .on('notification', ({ payload }) => payloads.push(JSON.parse(payload)))
+      .connect();
     onTestFinished(() => client.end());
     await client.query('listen rowgate');
 
-    const guard = await createGuard({ dir: gateway.dir, database: gateway.database.url, live: true, logLevel: 'silent' });
+    const guard = await createGuard({
+      dir: gateway.dir,
+      database: gateway.database.url,
+      live: true,
+      logLevel: 'silent',
+    });
     const { db } = await guard.as({ roles: ['Boss'] });
     await db.updateTable('memo').set({ body: 'c' }).where('id', '=', 1).execute();
     await guard.close();

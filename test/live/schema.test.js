@@ -8,10 +8,13 @@ import { listenAs, memos } from './memos.js';
 const ANN = [1, ['Clerk']];
 
 const namesFor = async (gateway, roles) =>
-  (await gateway.as(1, roles).data('{ __schema { subscriptionType { fields { name } } } }')).__schema.subscriptionType?.fields.map(({ name }) => name);
+  (
+    await gateway.as(1, roles).data('{ __schema { subscriptionType { fields { name } } } }')
+  ).__schema.subscriptionType?.fields.map(({ name }) => name);
 
 describe('the live queries', () => {
-  test('are off until asked for', async () => expect(await namesFor(await ownGateway(sqlite, memos), [])).toBeUndefined());
+  test('are off until asked for', async () =>
+    expect(await namesFor(await ownGateway(sqlite, memos), [])).toBeUndefined());
 
   test('are the queries of the types that have LIVE', async () => {
     const schema = memos.schema.replace('Memo @table', 'Memo @table @api(operations: [LIST, LIVE])');
@@ -19,7 +22,7 @@ describe('the live queries', () => {
     expect(await namesFor(gateway, [])).toEqual(['memos']);
   });
 
-  test("are described only to the roles that can use them", async () => {
+  test('are described only to the roles that can use them', async () => {
     const config = { live: true, operations: ['LIST', 'LIVE'], introspection: 'role' };
     const gateway = await ownGateway(sqlite, { ...memos, config });
     expect([await namesFor(gateway, ['Clerk']), await namesFor(gateway, [])]).toEqual([['memos'], undefined]);
@@ -32,7 +35,9 @@ describe('the live queries', () => {
     const node = await listenAs(gateway, ANN, `subscription { node(nodeId: "${nodeId}") { ... on Memo { body } } }`);
     await node.sees({ node: { body: 'a' } });
     const all = await listenAs(gateway, ANN, 'subscription @access(mode: ALL) { memos { id } }');
-    await eventually(() => expect(all.results).toMatchObject([{ data: null, errors: [{ extensions: { code: 'ACCESS_DENIED' } }] }]));
+    await eventually(() =>
+      expect(all.results).toMatchObject([{ data: null, errors: [{ extensions: { code: 'ACCESS_DENIED' } }] }]),
+    );
     expect(await namesFor(gateway, [])).not.toContain('_entities');
   });
 });
@@ -60,7 +65,9 @@ describe.each(TRANSPORTS)("the team's own subscription over $transport", (transp
 
   test('reads each event under the rules of its moment, and stops its source when the listener goes', async () => {
     const { bus, gateway, listen } = await start();
-    const ann = await listen('subscription { ...Touch } fragment Touch on Subscription { touched { body pin _notFound } }');
+    const ann = await listen(
+      'subscription { ...Touch } fragment Touch on Subscription { touched { body pin _notFound } }',
+    );
     await eventually(() => expect(bus.listenerCount('touch')).toBe(1));
     bus.emit('touch', 1);
     await ann.sees({ touched: { body: 'a', pin: null, _notFound: false } });

@@ -24,7 +24,8 @@ async function expectRefusedToken(listener, transport) {
 }
 
 describe.each(TRANSPORTS)('over $transport', (transport) => {
-  const listen = (gateway, user = ANN, query = BODIES, variables = undefined) => listenAs(gateway, user, query, transport, variables);
+  const listen = (gateway, user = ANN, query = BODIES, variables = undefined) =>
+    listenAs(gateway, user, query, transport, variables);
 
   test('a stream ends when its token expires', async () => {
     const ann = await listen(await start(), [...ANN, { exp: Math.floor(Date.now() / 1000) + 3 }]);
@@ -97,7 +98,7 @@ describe.each(TRANSPORTS)('over $transport', (transport) => {
     served.child.kill('SIGTERM');
     const { error } = await ann.ended();
     expect(error).toMatchObject(transport === SOCKET ? { code: 1001 } : { name: expect.stringContaining('Error') });
-    expect((await served.ended).status).toBe(0);
+    expect((await served.ended).code).toBe(0);
   });
 });
 
@@ -107,8 +108,15 @@ test('a slow reader gets the latest answer, and no queue', async () => {
   const resolvers = { Query: { page: () => `${++reads && version}${padding}` } };
   const schema = `${memos.schema} type Query { page: String }`;
   const { url } = await ownGateway(sqlite, { ...memos, schema, config: { ...OFTEN, resolvers } });
-  const headers = { 'content-type': 'application/json', accept: 'text/event-stream', authorization: await bearer(...ANN) };
-  const [response] = await once(request(url, { method: 'POST', headers }).end('{"query":"subscription { page }"}'), 'response');
+  const headers = {
+    'content-type': 'application/json',
+    accept: 'text/event-stream',
+    authorization: await bearer(...ANN),
+  };
+  const [response] = await once(
+    request(url, { method: 'POST', headers }).end('{"query":"subscription { page }"}'),
+    'response',
+  );
   onTestFinished(() => response.on('error', () => {}).destroy());
   while (version < 20) {
     const before = reads;
@@ -129,7 +137,9 @@ describe('a WebSocket', () => {
     const socket = SOCKET.connect(url, { headers: { Authorization: await bearer(9, ['Boss']) } });
     const apollo = new ApolloClient({ link: new GraphQLWsLink(socket), cache: new InMemoryCache() });
     const seen = [];
-    const watching = apollo.subscribe({ query: gql`subscription { memo(id: 1) { id body } }` }).subscribe(({ data }) => seen.push(data.memo.body));
+    const watching = apollo
+      .subscribe({ query: gql`subscription { memo(id: 1) { id body } }` })
+      .subscribe(({ data }) => seen.push(data.memo.body));
     onTestFinished(() => watching.unsubscribe());
     await eventually(() => expect(seen).toEqual(['a']));
     await apollo.mutate({ mutation: gql`mutation { updateMemo(id: 1, set: { body: "c" }) { id } }` });
@@ -167,8 +177,16 @@ describe('a WebSocket', () => {
 
   test('takes no request that offers another upgrade', async () => {
     const { url } = await start();
-    const headers = { 'content-type': 'application/json', connection: 'Upgrade', upgrade: 'h2c', authorization: await bearer(...ANN) };
-    const [response] = await once(request(url, { method: 'POST', headers }).end('{"query":"{ memos { id } }"}'), 'response');
+    const headers = {
+      'content-type': 'application/json',
+      connection: 'Upgrade',
+      upgrade: 'h2c',
+      authorization: await bearer(...ANN),
+    };
+    const [response] = await once(
+      request(url, { method: 'POST', headers }).end('{"query":"{ memos { id } }"}'),
+      'response',
+    );
     expect((await response.toArray()).join('')).toBe('{"data":{"memos":[{"id":"1"}]}}');
   });
 });
