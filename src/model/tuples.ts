@@ -12,6 +12,7 @@ import {
   type Column,
   columnsOf,
   type Field,
+  holderOf,
   isColumnField,
   isKeyField,
   isStoredField,
@@ -172,4 +173,19 @@ export function tuplesSetBy(field: Field): TupleField[] {
   return tuplesOf(field.table).filter(
     (tuple) => tuple !== field && columnsOf(tuple).some(({ name }) => set.includes(name)),
   );
+}
+
+/** Whether a new row that leaves the column out gets a value there all the same. */
+function isFilledIn({ table, column }: ScalarField): boolean {
+  const holder = holderOf(table, column);
+  const hasDefault = column.defaultSql !== undefined && !/^\(*null\b/i.test(column.defaultSql);
+  if (!column.nullable || column.isCounter || hasDefault) return true;
+  if (!holder) return false;
+  return holder.generated || holder.default !== undefined || holder.stamp !== undefined || holder === table.owner;
+}
+
+/** Whether a new row with these columns makes the reference: by an own column, or by another where those are filled in. */
+export function isMadeBy({ own, members }: TupleField, given: { has(column: string): boolean }): boolean {
+  const isGiven = ({ column }: ScalarField) => given.has(column.name);
+  return own.some(isGiven) || (members.some(isGiven) && own.every(isFilledIn));
 }

@@ -113,6 +113,52 @@ describe.each(engines)('writing relations on $name', (engine) => {
     expect((await as().fails('BAD_USER_INPUT', create('shelf: { code: "x" }'))).message).toContain('the column "org"');
   });
 
+  /** The code is in the key, so the tenant's column is the reference's own. */
+  const withStar = (org, column) =>
+    start({
+      setup: [`create table star (code varchar(9) primary key, org int ${column})`],
+      schema: `${pantry.schema} type Star @table { code: String! @key  ${org}  shelf: Shelf @ref(columns: ["org", "code"]) }`,
+      roles: `${roles} role Fan extends Member { Star { read, insert } }
+        role Barred { * { read }  Star { read, insert  insert (shelf) { WHERE FALSE } } }`,
+    });
+  const star = (code) => `mutation { createStar(input: { code: "${code}" }) { code } }`;
+
+  test.each([
+    ['a stamp', 'org: Int @stamp(parameter: "Org")', ''],
+    ['a parameter', 'org: Int @default(parameter: "Org")', ''],
+    ["the database's default", '', 'default 1'],
+  ])('where %s fills in its own column, giving another gives the reference', async (_, org, column) => {
+    const { as } = await withStar(org, column);
+    expect(await denied(as('Barred'), star('a'))).toBe('shelf');
+    expect(await notFound(as('Fan'), star('x'))).toBe('shelf');
+    await as('Fan').data(star('a'));
+  });
+
+  test.each([
+    ['org: Int @generated', ''],
+    ['org: Int @default', ''],
+    ['', 'not null'],
+  ])('an own column that is left to a trigger is refused: %s%s', async (org, column) => {
+    const { as } = await withStar(org, column);
+    expect((await as('Fan').fails('BAD_USER_INPUT', star('x'))).message).toContain('the column "org"');
+  });
+
+  test('an own column whose default is NULL gives no reference', async () => {
+    const { as, gateway } = await withStar('', 'default null');
+    await as('Barred').data(star('x'));
+    expect(await gateway.sql('select org from star')).toEqual([{ org: null }]);
+  });
+
+  test('a wrong value is named as the input names it', async () => {
+    const { as } = await start({
+      setup: ['create table label (id int primary key, tag_no int)'],
+      schema: `${pantry.schema} type Label @table { id: ID!  tag: Tag @ref(columns: ["tag_no"]) }`,
+      roles: 'role R { * { read, insert } }',
+    });
+    const wrong = 'mutation { createLabel(input: { id: 1, tag: { id: "one" } }) { id } }';
+    expect((await as('R').fails('BAD_USER_INPUT', wrong)).message).toContain('"Label.tag.id"');
+  });
+
   test("a part's reference may share the column of its owner", async () => {
     const { gateway, as } = await start({
       setup: [

@@ -30,7 +30,7 @@ function tupleValues(field: TupleField, input: unknown): [string, Value | null][
     const given = isWhole ? (ownMember(input, memberName(member)) ?? null) : null;
     if (given === null)
       throw badInput(`"${qualifiedName(field)}" takes an object with just ${quoted(members.map(memberName))}.`);
-    return [member.column.name, valueFor(member, given)];
+    return [member.column.name, valueFor({ ...member, name: `${field.name}.${memberName(member)}` }, given)];
   });
 }
 

@@ -1,6 +1,7 @@
 import type { Tuple } from '../../database/dialect.js';
 import { type Column, keyColumns, partsOf, type Table } from '../../model/model.js';
 import type { NextRead, Session } from '../session.js';
+import { requireSameTargets } from './altered-references.js';
 import { insertRows } from './insert-rows.js';
 import { inspectRequest } from './inspect.js';
 import { notAsAsked, withViolationNamed } from './refusals.js';
@@ -114,6 +115,7 @@ async function applyPart(
     stored,
     rows.map(({ owner }) => ownerKeys[owner] ?? []),
   );
+  await requireSameTargets(session, part, rows, keys);
   return stored.map((values) => keyIn(part, values));
 }
 
@@ -137,6 +139,7 @@ export async function apply(
   const last = write.parts.at(-1);
   const afterRows = next && !last ? () => next(write.rows.map(({ key }) => key)) : undefined;
   const rows = await applyRows(session, table, right, write.rows, givesCounter, afterRows);
+  await requireSameTargets(session, table, write.rows, rows);
   const afterParts = next && (() => next(rows));
   const parts: Tuple[][] = [];
   for (const each of write.parts)

@@ -18,6 +18,7 @@ import { GuardedRow } from '../sql/guarded-row.js';
 import { and, asSql, exists, or, type Predicate, where } from '../sql/predicate.js';
 import { type StatementScope, tableName } from '../sql/statement-scope.js';
 import type { Statement } from '../statement.js';
+import { alterableIn } from './altered-references.js';
 import { namingViolations, type WrittenKeys } from './apply.js';
 import type { Criteria } from './criteria.js';
 import { permits, selectVerdict, type Verdict } from './judge-written.js';
@@ -119,6 +120,7 @@ function shapeOf({ session }: Writing, write: Write, criteria: Criteria, row: Ro
     (right === 'delete' ? partsOf(table, session.setup.model).length === 0 : assigned.length > 0) &&
     (right !== 'insert' || !criteria.columns.some(isFilledByDatabase)) &&
     (right !== 'update' || respeltBy(table, row.values).length === 0) &&
+    alterableIn(table, [row]).length === 0 &&
     given.every(({ kind }) => kind === 'scalar' || kind === 'reference');
   if (!fits) return undefined;
   const key = keyColumns(table).map(({ name }) => name);

@@ -8,6 +8,7 @@ import {
   type TupleField,
   valueColumnsOf,
 } from '../../model/model.js';
+import { isMadeBy } from '../../model/tuples.js';
 import { isSameCell, keyIn, keyText, type Values } from './values.js';
 import { isListByHook, type PartWrite, rowsField, type Write, withOwner } from './write.js';
 
@@ -40,9 +41,9 @@ const losesSharedColumn = ({ table, members }: TupleField, old: Values, given: V
   });
 
 function isChanged(field: StoredField, { old, given, isReplaced }: RowPair): boolean {
-  // A new row that gives only a shared column gives no reference. In a stored row, any of its columns moves it.
   const isGiven = given !== undefined && ownColumnsOf(field).some(({ name }) => given.has(name));
-  if (!old) return isGiven;
+  if (!old) return given && field.kind === 'tuple' ? isMadeBy(field, given) : isGiven;
+  // In a stored row, any of a reference's columns moves it.
   if (given && columnsOf(field).some((column) => given.has(column.name) && !isSameCell(column, old, given)))
     return true;
   if (isGiven) return isReplaced === true && field.kind === 'tuple' && losesSharedColumn(field, old, given);

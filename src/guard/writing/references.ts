@@ -5,13 +5,13 @@ import {
   isReferringField,
   type KeyField,
   keyColumns,
-  ownColumnsOf,
   qualifiedName,
   type ReferringField,
   soleKey,
   type Table,
   tuplesOf,
 } from '../../model/model.js';
+import { isMadeBy } from '../../model/tuples.js';
 import { coerce } from '../../model/values.js';
 import type { Audience } from '../../policy/holder.js';
 import { pointerOf } from '../reading/cells.js';
@@ -37,13 +37,16 @@ interface Targets {
   readonly keys: readonly Tuple[];
 }
 
-const spelling = (field: ReferringField, values: Values) =>
+export const spelling = (field: ReferringField, values: Values) =>
   JSON.stringify(columnsOf(field).map(({ name }) => values.get(name) ?? null));
 
-function pointedAt(field: ReferringField, values: Values): { table: Table; key: Tuple } | undefined {
+export const endsOf = (field: ReferringField, target: Table): readonly KeyField[] =>
+  field.kind === 'tuple' ? field.to : target.key;
+
+export function pointedAt(field: ReferringField, values: Values): { table: Table; key: Tuple } | undefined {
   const held = columnsOf(field).map(({ name }) => values.get(name));
   if (field.kind === 'tuple') {
-    if (held.includes(null) || !ownColumnsOf(field).some(({ name }) => values.has(name))) return undefined;
+    if (held.includes(null) || !isMadeBy(field, values)) return undefined;
     const missing = columnsOf(field)[held.indexOf(undefined)];
     // A trigger or a counter might complete it, and it would then point somewhere unchecked.
     if (missing)
@@ -73,7 +76,7 @@ function newTargets(field: ReferringField, groups: readonly Pointing[], isUpdate
   return [...targets].map(([target, keys]) => ({
     field,
     target,
-    to: field.kind === 'tuple' ? field.to : target.key,
+    to: endsOf(field, target),
     keys: [...keys.values()],
   }));
 }
