@@ -6,8 +6,8 @@ import type { Contender } from './requests.js';
 import { here, scratch } from './servers.js';
 
 export const CONNECTIONS = 16;
-export const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 5);
-export const SECONDS = Number(process.env.BENCH_SECONDS ?? 3);
+export const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 3);
+export const SECONDS = Number(process.env.BENCH_SECONDS ?? 2);
 
 export async function requestsPerSecond({ url, requests }: Contender, seconds: number): Promise<number> {
   const file = join(scratch, 'requests');
