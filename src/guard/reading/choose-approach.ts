@@ -24,11 +24,12 @@ class Memory {
   readonly seesFewer = new LRUCache<string, boolean>(FOR_A_MINUTE);
 }
 
-const memories = new WeakMap<GuardSetup, Memory>();
+/** One for each loaded project. The setup itself is no key, since each reading of a live query has a copy. */
+const memories = new WeakMap<GuardSetup['rules'], Memory>();
 
 function memoryOf({ setup }: Session): Memory {
-  const memory = memories.get(setup) ?? new Memory();
-  memories.set(setup, memory);
+  const memory = memories.get(setup.rules) ?? new Memory();
+  memories.set(setup.rules, memory);
   return memory;
 }
 
