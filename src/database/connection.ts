@@ -53,6 +53,20 @@ export class Database implements Connection {
     );
   }
 
+  /**
+   * Runs selects one after another, on no more than one connection at a time. Where that is pipelined they leave in one
+   * packet. They share no transaction, and each succeeds or fails by itself.
+   */
+  queryInTurn(calls: readonly SqlCall[]): Promise<QueryResult<ResultRow>>[] {
+    const sending = this.sendTogether(calls);
+    let turn: Promise<unknown> = sending;
+    return calls.map((call, index) => {
+      const result = turn.then(async () => (await sending)[index] ?? this.query(call));
+      turn = result.catch(() => {});
+      return result;
+    });
+  }
+
   async begin(locked: readonly string[] = []): Promise<Transaction> {
     return this.beginOn(await this.acquire(), locked);
   }
@@ -78,6 +92,16 @@ export class Database implements Connection {
   private beginOn(link: Link, locked: readonly string[]): Promise<Transaction> {
     const statements = [...this.dialect.begin(locked), ...(link.preamble ? [link.preamble] : [])];
     return new Transaction(this, link, undefined).start(statements, locked.length > 0);
+  }
+
+  /** Gives nothing for a statement that is still to be run. */
+  private async sendTogether(calls: readonly SqlCall[]): Promise<(Promise<QueryResult<ResultRow>> | undefined)[]> {
+    const link = await this.acquire();
+    const sent = link.pipelined?.(() => calls.map((call) => link.query(call))) ?? [];
+    const results = sent.map((result) => result.catch((error) => Promise.reject(asFailure(error, this.dialect))));
+    const failures = (await Promise.allSettled(results)).map((each) => each.status === 'rejected' && each.reason);
+    link.release(failures.some(isLost));
+    return results.map((result, index) => (failures[index] instanceof StaleStatement ? undefined : result));
   }
 
   private async send(call: SqlCall): Promise<QueryResult<ResultRow>> {

@@ -1,5 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
-import type { Connection } from '../database/connection.js';
+import type { Connection, Database } from '../database/connection.js';
+import { Batch } from './batch.js';
 import { SharedReads } from './shared-reads.js';
 import type { Stream } from './stream.js';
 import { TableSet } from './table-set.js';
@@ -7,6 +8,10 @@ import { Throttle } from './throttle.js';
 
 /** Bounds how often a burst of writes has a query read. */
 const CHANGE_PAUSE_MS = 50;
+/** The most queries that a reader takes together. More would keep requests waiting for the event loop. */
+const BATCH_SIZE = 16;
+/** How long they may take, going by their last readings. So a slow one is read alone, and holds up no other. */
+const BATCH_MS = 200;
 
 export interface LiveQuery {
   /** Queries with the same key are read once for all their streams. It must hold the token. */
@@ -22,11 +27,13 @@ interface Watch {
   readonly streams: Set<Stream>;
   /** What its last answer was read from. Unknown while it is being read. */
   tables: TableSet;
+  /** Its share of the time that its last reading's batch took. */
+  ms: number;
 }
 
 export interface LiveSettings {
   readonly intervalMs: number;
-  /** How many queries are read at a time. */
+  /** How many queries, or batches of quick ones, are read at a time. */
   readonly readers: number;
 }
 
@@ -43,13 +50,13 @@ export class LiveQueries {
   private busyReaders = 0;
 
   constructor(
-    private readonly database: Connection,
+    private readonly database: Database,
     private readonly settings: LiveSettings,
   ) {}
 
   add(query: LiveQuery, stream: Stream): void {
     const key = query.key ?? Symbol();
-    const watch = this.watches.get(key) ?? { query, streams: new Set(), tables: TableSet.unknown() };
+    const watch = this.watches.get(key) ?? { query, streams: new Set(), tables: TableSet.unknown(), ms: Infinity };
     this.watches.set(key, watch);
     watch.streams.add(stream);
     this.timer ??= setInterval(() => this.markReadersOf(TableSet.unknown()), this.settings.intervalMs);
@@ -78,6 +85,10 @@ export class LiveQueries {
     const { caller } = watch.query;
     if (this.due.get(caller)?.add(watch)) return;
     this.due.set(caller, new Set([watch]));
+    this.enqueue(caller);
+  }
+
+  private enqueue(caller: string): void {
     this.waiting.add(caller);
     if (this.busyReaders < this.settings.readers) void this.readWhileDue();
   }
@@ -86,22 +97,39 @@ export class LiveQueries {
     this.busyReaders++;
     // SQLite answers at once, and requests must get their turn in between.
     for (await setImmediate(); this.waiting.size > 0; await setImmediate()) {
-      const [caller = ''] = this.waiting;
-      const due = this.due.get(caller) ?? new Set();
-      const [watch] = due;
-      this.waiting.delete(caller);
-      if (watch && due.delete(watch) && watch.streams.size > 0) await this.read(watch);
-      if (due.size > 0) this.waiting.add(caller);
-      else this.due.delete(caller);
+      const watches = this.takeNext();
+      const source = watches.length > 1 ? new Batch(this.database) : this.database;
+      await Promise.all(watches.map((watch) => this.read(watch, source, watches.length)));
     }
     if (--this.busyReaders === 0) this.reads.forget();
   }
 
-  private async read(watch: Watch): Promise<void> {
+  /** One query from each of the callers who have waited longest: several quick ones, or one other. */
+  private takeNext(): Watch[] {
+    const taken: Watch[] = [];
+    let ms = 0;
+    for (const caller of this.waiting) {
+      const due = this.due.get(caller) as Set<Watch>;
+      const watch = due.values().next().value as Watch;
+      ms += watch.ms;
+      if (taken.length === BATCH_SIZE || (taken.length > 0 && ms > BATCH_MS)) break;
+      this.waiting.delete(caller);
+      due.delete(watch);
+      taken.push(watch);
+    }
+    return taken;
+  }
+
+  private async read(watch: Watch, source: Batch | Database, batchSize: number): Promise<void> {
+    const { query, streams } = watch;
     const tables = new TableSet();
+    const started = performance.now();
     watch.tables = TableSet.unknown();
     // A stream that joins meanwhile waits for the next reading.
-    await watch.query.read(this.reads.connection(this.database, tables), [...watch.streams]);
+    if (streams.size > 0) await query.read(this.reads.connection(source, tables), [...streams]);
     watch.tables = tables;
+    watch.ms = (performance.now() - started) / batchSize;
+    if (this.due.get(query.caller)?.size) this.enqueue(query.caller);
+    else this.due.delete(query.caller);
   }
 }

@@ -6,6 +6,7 @@ import { badInput } from '../errors.js';
 import type { TableSet } from './table-set.js';
 
 type Result = QueryResult<ResultRow>;
+type Source = Pick<Connection, 'dialect' | 'query'>;
 
 const KEPT_STATEMENTS = 1000;
 const KEPT_ROWS = 20_000;
@@ -35,7 +36,7 @@ export class SharedReads {
   }
 
   /** For one reading of one query. `tables` gets what it reads. */
-  connection(database: Connection, tables: TableSet): Connection {
+  connection(database: Source, tables: TableSet): Connection {
     return {
       dialect: database.dialect,
       isTransaction: false,
@@ -48,7 +49,7 @@ export class SharedReads {
     };
   }
 
-  private async shared(database: Connection, call: SqlCall): Promise<Result> {
+  private async shared(database: Source, call: SqlCall): Promise<Result> {
     const key = JSON.stringify(call.values) + (call.name ?? call.text);
     const known = this.results.get(key);
     if (known) {
