@@ -82,7 +82,8 @@ export async function startCluster() {
     return client.query(text).finally(client.end);
   }
 
-  async function startGateway(more) {
+  /** Behind PgBouncer, unless it is given another `url`. */
+  async function startGateway(more, url = urlOf('primary')) {
     const config = {
       replicas: [urlOf('replica')],
       maxReplicaLagMs: 1000,
@@ -91,7 +92,7 @@ export async function startCluster() {
       ...more,
     };
     writeFileSync(join(dir, 'rowgate.config.json'), JSON.stringify(config));
-    const gateway = await serveCli({ dir, database: { url: urlOf('primary') } }, ['--metrics-port', '0']);
+    const gateway = await serveCli({ dir, database: { url } }, ['--metrics-port', '0']);
     const metric = async (name) => (await metricsOf(gateway))[`${name}{database="replica 1"}`] ?? 0;
     return {
       ...gateway,
@@ -100,5 +101,5 @@ export async function startCluster() {
       untilReadyGives: (status) => until(async () => (await fetch(new URL('/ready', gateway.url))).status === status),
     };
   }
-  return { dir, primary, replica, sqlOn, startGateway };
+  return { dir, primary, replica, directUrl: database.url, sqlOn, startGateway };
 }
