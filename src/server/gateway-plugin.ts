@@ -1,4 +1,4 @@
-import { type ExecutionArgs, type ExecutionResult, NoSchemaIntrospectionCustomRule } from 'graphql';
+import { type ExecutionArgs, type ExecutionResult, getOperationAST, NoSchemaIntrospectionCustomRule } from 'graphql';
 import { type FetchAPI, isAsyncIterable, mapAsyncIterator, type Plugin, processRegularResult } from 'graphql-yoga';
 import { RowgateError } from '../errors.js';
 import { Exchange } from './exchange.js';
@@ -44,7 +44,10 @@ export function gatewayPlugin(service: Service) {
   const exchangeOf = (request: Request) => exchanges.get(request) ?? begin(request);
 
   const execute = (args: ExecutionArgs) => {
-    const exchange = exchangeOf((args.contextValue as { request: Request }).request);
+    const { request, [SOCKET]: socket } = args.contextValue as ServerContext & { request: Request };
+    const exchange = exchangeOf(request);
+    if (socket && getOperationAST(args.document, args.operationName)?.operation === 'mutation')
+      socket.transport.beginMutation();
     service.documents.markValid(args.document, exchange.project.schema);
     return exchange.execute(args);
   };

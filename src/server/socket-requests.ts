@@ -1,11 +1,11 @@
 import type { IncomingMessage } from 'node:http';
 import type { ExecutionResult, FormattedExecutionResult } from 'graphql';
-import type { YogaServerInstance } from 'graphql-yoga';
+import { isAsyncIterable, type YogaServerInstance } from 'graphql-yoga';
 import { RowgateError } from '../errors.js';
 import { stringifyJson } from '../model/json.js';
 import { isObject } from '../objects.js';
-import { failure, type Transport } from './streams.js';
-import { SOCKET, type SocketOperation } from './transports.js';
+import { failure } from './streams.js';
+import { SOCKET, type SocketOperation, type SocketTransport } from './transports.js';
 
 type Result = Parameters<SocketOperation['deliver']>[0];
 
@@ -19,7 +19,10 @@ export function headersOf({ headers }: IncomingMessage, parameters: Record<strin
   const given = Object.entries({ ...parameters, ...(isObject(parameters.headers) && parameters.headers) })
     .map(([name, value]) => [name.toLowerCase(), value] as const)
     .filter(([name, value]) => FROM_PARAMETERS.includes(name) && value !== undefined && value !== null);
-  const all = [...own, ...given].map(([name, value]) => [name, String(value)]);
+  const all = [...own, ...given].map(([name, value]) => [
+    name,
+    typeof value === 'string' ? value : JSON.stringify(value),
+  ]);
   return { ...Object.fromEntries(all), 'content-type': 'application/json', accept: 'text/event-stream' } as Record<
     string,
     string
@@ -29,20 +32,24 @@ export function headersOf({ headers }: IncomingMessage, parameters: Record<strin
 /** A socket's operation goes through Yoga as a POST, so that it meets the same limits, plugins and log as any other. */
 export async function runThrough(
   yoga: YogaServerInstance<object, object>,
-  { req, headers }: { req: IncomingMessage; headers: Record<string, string> },
+  { req, headers }: { req: IncomingMessage; headers: Record<string, string> | undefined },
   params: unknown,
-  transport: Transport,
+  transport: SocketTransport,
 ): Promise<Result> {
   let result: Result | undefined;
   const socket: SocketOperation = {
-    ...transport,
+    transport,
     deliver(delivered) {
+      // What JSON can't hold must fail here, where its error is masked and ends no other operation.
+      if (!isAsyncIterable(delivered)) stringifyJson(delivered);
       result = delivered;
     },
   };
   const url = new URL(yoga.graphqlEndpoint, 'http://localhost');
   const init = { method: 'POST', headers, body: stringifyJson(params), signal: transport.signal };
-  const { status } = await yoga.fetch(url, init, { req, [SOCKET]: socket });
+  const context: object = { req, [SOCKET]: socket };
+  // `fetch` would reject once the signal is aborted, while the operation still runs.
+  const { status } = await yoga.handleRequest(new yoga.fetchAPI.Request(url, init), context);
   return (
     result ??
     failure(new RowgateError('ACCESS_DENIED', `A plugin has answered in its place, with the status ${status}.`))

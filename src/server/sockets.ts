@@ -1,67 +1,61 @@
-import { setMaxListeners } from 'node:events';
 import type { IncomingMessage } from 'node:http';
 import type { Duplex } from 'node:stream';
 import { type ExecutionResult, parse } from 'graphql';
-import { CloseCode, type Context, handleProtocols, makeServer, type Server } from 'graphql-ws';
+import { CloseCode, handleProtocols, makeServer, type Server } from 'graphql-ws';
 import { isAsyncIterable, type YogaServerInstance } from 'graphql-yoga';
 import { type WebSocket, WebSocketServer } from 'ws';
-import { limitExceeded } from '../errors.js';
-import { markingNumbers, tryParseJson, withNumbersUnmarked } from '../model/json.js';
-import { isObject } from '../objects.js';
+import { limitExceeded, messageOf } from '../errors.js';
+import { markingNumbers } from '../model/json.js';
 import { pathOf } from '../project/config.js';
 import { admitsOrigin } from './headers.js';
 import type { Service } from './service.js';
+import { Peer } from './socket-peer.js';
 import { formatted, headersOf, runThrough } from './socket-requests.js';
-import { atExpiry, type Transport } from './streams.js';
+import { atExpiry } from './streams.js';
+import { isRefusal } from './token-errors.js';
+import { GRACE_MS } from './transports.js';
 
-const PING_MS = 12_000;
-const GOING_AWAY = 1001;
-/** Nobody has been authenticated when the first message is read. */
-const FIRST_MESSAGE_BYTES = 65_536;
+const TRY_AGAIN_LATER = 1013;
 
 /** graphql-ws wants a document, and by this one leaves every kind of operation to `subscribe`. */
 const ANY_OPERATION = parse('subscription { _ }');
-
-interface Peer {
-  readonly req: IncomingMessage;
-  readonly transport: Transport;
-  /** The operations' parameters by id, with the digits of their long numbers. */
-  readonly params: Map<unknown, unknown>;
-  headers: Record<string, string>;
-}
 
 /** A page on another site may open a WebSocket without asking first. */
 function isFromAdmittedPage({ headers: { origin, host } }: IncomingMessage, { settings }: Service): boolean {
   return !origin || origin.replace(/^https?:\/\//, '') === host || admitsOrigin(settings.config, origin);
 }
 
+async function admit(peer: Peer, headers: Record<string, string>, service: Service): Promise<boolean> {
+  try {
+    const caller = await service.authenticator.callerOf(headers.authorization ?? null);
+    void peer.closed.then(atExpiry(caller, () => peer.cutOff('token')));
+    peer.headers = headers;
+    return true;
+  } catch (err) {
+    if (!isRefusal(err)) service.logger.error({ err }, messageOf(err));
+    peer.close(isRefusal(err) ? CloseCode.Forbidden : TRY_AGAIN_LATER, messageOf(err));
+    return false;
+  }
+}
+
 function protocolFor(service: Service, yoga: YogaServerInstance<object, object>): Server<Peer> {
   const { streamsPerCaller } = service.project.limits;
   return makeServer<Record<string, unknown>, Peer>({
     jsonMessageReplacer: markingNumbers,
-    async onConnect({ extra: peer, connectionParams }) {
-      peer.headers = headersOf(peer.req, connectionParams);
-      const { signal, cutOff } = peer.transport;
-      const caller = await service.authenticator.callerOf(peer.headers.authorization ?? null).catch(() => undefined);
-      if (!caller || signal.aborted) return false;
-      signal.addEventListener(
-        'abort',
-        atExpiry(caller, () => cutOff('token')),
-      );
-      return true;
-    },
-    async onSubscribe({ extra: peer, subscriptions }: Context<Record<string, unknown>, Peer>, id) {
-      const params = peer.params.get(id);
-      peer.params.delete(id);
-      if (Object.keys(subscriptions).length > streamsPerCaller)
+    onConnect: ({ extra: peer, connectionParams }) => admit(peer, headersOf(peer.req, connectionParams), service),
+    async onSubscribe({ extra: peer }, id) {
+      if (peer.operationCount > streamsPerCaller)
         return [limitExceeded(`This connection has reached the limit of ${streamsPerCaller} operations.`)];
-      const result = await runThrough(yoga, peer, params, peer.transport);
+      const operation = peer.operation(id);
+      const result = await runThrough(yoga, peer, operation.params, operation);
       if (!isAsyncIterable(result) && result.errors && !('data' in result)) return result.errors;
       return { schema: service.project.schema, document: ANY_OPERATION, rootValue: result };
     },
     subscribe: ({ rootValue }) => rootValue as ExecutionResult,
-    onNext: (_context, _id, _payload, _args, result) => formatted(result as ExecutionResult),
-    onError: (_context, _id, _payload, errors) => formatted({ errors }).errors,
+    onNext: ({ extra: peer }, id, _payload, _args, result) =>
+      peer.mayAnswer(id).then(() => formatted(result as ExecutionResult)),
+    onError: ({ extra: peer }, id, _payload, errors) => peer.mayAnswer(id).then(() => formatted({ errors }).errors),
+    onComplete: ({ extra: peer }, id) => peer.mayAnswer(id),
   });
 }
 
@@ -69,16 +63,21 @@ function protocolFor(service: Service, yoga: YogaServerInstance<object, object>)
 export class Sockets {
   private readonly server: WebSocketServer;
   private readonly protocol: Server<Peer>;
+  private readonly peers = new Set<Peer>();
 
   constructor(
     private readonly service: Service,
     yoga: YogaServerInstance<object, object>,
   ) {
-    this.server = new WebSocketServer({
+    // Not inline, since the library's types lack `closeTimeout`.
+    const options = {
       noServer: true,
+      clientTracking: false,
       handleProtocols,
       maxPayload: service.project.limits.bodyBytes,
-    });
+      closeTimeout: GRACE_MS,
+    };
+    this.server = new WebSocketServer(options);
     this.protocol = protocolFor(service, yoga);
     service.streams.onClose(() => this.close());
   }
@@ -92,7 +91,7 @@ export class Sockets {
 
   private close(): void {
     this.server.close();
-    for (const socket of this.server.clients) socket.close(GOING_AWAY, 'The gateway is stopping');
+    for (const peer of this.peers) peer.cutOff('draining');
   }
 
   private refusalOf(request: IncomingMessage): string | undefined {
@@ -100,61 +99,28 @@ export class Sockets {
     const isServed = request.url?.split('?')[0] === pathOf(service.settings.config);
     if (!isServed || !service.project.schema.getSubscriptionType()) return '404 Not Found';
     if (!isFromAdmittedPage(request, service)) return '403 Forbidden';
-    if (service.isDraining || this.server.clients.size >= service.project.limits.streams)
-      return '503 Service Unavailable';
+    if (service.isDraining || this.peers.size >= service.project.limits.streams) return '503 Service Unavailable';
     return undefined;
   }
 
   private serve(socket: WebSocket, req: IncomingMessage): void {
-    const gone = new AbortController();
-    // Each of its streams listens.
-    setMaxListeners(0, gone.signal);
-    const close = (code?: number, reason?: string) => {
-      socket.close(code, reason && Buffer.byteLength(reason) < 124 ? reason : undefined);
-      gone.abort();
-    };
-    const cutOff: Transport['cutOff'] = (cause) =>
-      cause === 'token'
-        ? close(CloseCode.Forbidden, 'The token no longer holds')
-        : close(GOING_AWAY, 'The gateway is stopping');
-    const peer: Peer = { req, transport: { signal: gone.signal, cutOff }, params: new Map(), headers: {} };
+    const { logger } = this.service;
+    const peer = new Peer(socket, req, logger);
+    this.peers.add(peer);
     const onClosed = this.protocol.opened(
       {
         protocol: socket.protocol,
-        close,
-        // Waiting for the write is what makes a slow reader skip answers.
-        send: (text) => new Promise((resolve) => socket.send(withNumbersUnmarked(text), () => resolve())),
-        onMessage: (handle) =>
-          socket.on('message', (data) => {
-            const text = String(data);
-            if (gone.signal.aborted) return;
-            if (!peer.headers.accept && text.length > FIRST_MESSAGE_BYTES)
-              return close(CloseCode.BadRequest, 'The first message is too long');
-            const message = tryParseJson(text);
-            if (isObject(message) && message.type === 'subscribe') peer.params.set(message.id, message.payload);
-            handle(text).catch((err) => {
-              this.service.logger.error({ err }, "A WebSocket's message failed");
-              close(CloseCode.InternalServerError, 'Unexpected error');
-            });
-          }),
+        close: (code, reason) => peer.close(code, reason),
+        send: (text) => peer.send(text),
+        onMessage: (handle) => peer.onMessage(handle),
       },
       peer,
     );
-    let hasAnswered = true;
-    const pinger = setInterval(() => {
-      if (hasAnswered) socket.ping();
-      else socket.terminate();
-      hasAnswered = false;
-    }, PING_MS);
-    socket.on('pong', () => {
-      hasAnswered = true;
-    });
-    // The library closes the socket by itself, with the cause's code.
-    socket.on('error', () => {});
-    socket.once('close', (code, reason) => {
-      clearInterval(pinger);
-      gone.abort();
-      onClosed(code, String(reason)).catch((err) => this.service.logger.error({ err }, 'A WebSocket failed to close'));
-    });
+    peer.closed
+      .then(([code, reason]) => {
+        this.peers.delete(peer);
+        return onClosed(code, reason);
+      })
+      .catch((err) => logger.error({ err }, 'A WebSocket failed to close'));
   }
 }

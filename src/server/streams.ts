@@ -15,7 +15,7 @@ export interface Transport {
 }
 
 const ANONYMOUS = 'anonymous';
-const LONGEST_TIMEOUT_MS = 2 ** 31 - 1;
+export const LONGEST_TIMEOUT_MS = 2 ** 31 - 1;
 
 /** A user has one name, however many tokens they hold. */
 export function nameOf({ claims }: Caller): string {

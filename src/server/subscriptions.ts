@@ -3,14 +3,20 @@ import { type ExecutionArgs, type ExecutionResult, type GraphQLSchema, validate 
 import { Opening } from '../api/event-sources.js';
 import { executeAs, type Requester } from '../api/run-operation.js';
 import type { Connection } from '../database/connection.js';
+import { limitExceeded } from '../errors.js';
 import type { AuditEvent } from '../guard/audit.js';
+import type { Caller } from '../guard/session.js';
 import type { LiveQuery } from '../live/live-queries.js';
 import type { Stream } from '../live/stream.js';
 import { stringifyJson } from '../model/json.js';
 import { publicErrors } from './public-errors.js';
 import type { Service } from './service.js';
-import { failure, nameOf, type Transport } from './streams.js';
+import { failure, LONGEST_TIMEOUT_MS, nameOf, type Transport } from './streams.js';
 import { asksForEvents, mayRunServerCode } from './subscription-kinds.js';
+import { isRefusal } from './token-errors.js';
+
+/** A reading may take as long as this many of the slowest statements. */
+const READING_STATEMENTS = 3;
 
 /** Of an answer as its caller would see it, so that a change in a masked error sends nothing. */
 function digestOf({ data, errors = [] }: ExecutionResult): string {
@@ -18,6 +24,20 @@ function digestOf({ data, errors = [] }: ExecutionResult): string {
   return createHash('sha256')
     .update(stringifyJson([data, shown]))
     .digest('base64');
+}
+
+/** Server code may never return, and other live queries wait for the reader. */
+function within(ms: number, read: (isLate: () => boolean) => Promise<ExecutionResult | undefined>) {
+  return new Promise<ExecutionResult | undefined>((resolve, reject) => {
+    let isLate = false;
+    const timer = setTimeout(() => {
+      isLate = true;
+      resolve({ ...failure(limitExceeded(`The live query took longer than the limit of ${ms} ms.`)), data: null });
+    }, ms).unref();
+    read(() => isLate)
+      .then(resolve, reject)
+      .finally(() => clearTimeout(timer));
+  });
 }
 
 /** One subscription's operation. Each answer has the token checked, and a session opened, anew. */
@@ -78,7 +98,9 @@ class Subscription {
 
   private async read(connection: Connection, streams: readonly Stream[]): Promise<void> {
     const entries: AuditEvent[] = [];
-    const result = await this.run(streams, { connection, audit: (entry) => void entries.push(entry) });
+    const audit = (entry: AuditEvent) => void entries.push(entry);
+    const ms = Math.min(READING_STATEMENTS * this.service.project.limits.statementMs, LONGEST_TIMEOUT_MS);
+    const result = await within(ms, (isLate) => this.run(streams, { connection, audit, isLate }));
     if (!result) return;
     const digest = digestOf(result);
     const hasChanged = digest !== this.lastDigest;
@@ -92,13 +114,22 @@ class Subscription {
   /** Where no answer can ever follow, it ends the streams and gives nothing. */
   private async run(
     streams: readonly Stream[],
-    given: { rootValue?: unknown; connection?: Connection; audit?: (entry: AuditEvent) => void },
+    given: {
+      rootValue?: unknown;
+      connection?: Connection;
+      audit?: (entry: AuditEvent) => void;
+      isLate?: () => boolean;
+    },
   ): Promise<ExecutionResult | undefined> {
     const { service, args } = this;
-    const caller = await service.authenticator.callerOf(this.authorization).catch((error) => {
+    let caller: Caller;
+    try {
+      caller = await service.authenticator.callerOf(this.authorization);
+    } catch (error) {
+      if (!isRefusal(error)) return { ...failure(error), data: null };
       for (const stream of streams) service.streams.refuse(stream, error);
-    });
-    if (!caller) return undefined;
+      return undefined;
+    }
     const { project } = service;
     const { schema } = project;
     const errors = schema === this.validFor ? [] : validate(schema, args.document);
@@ -106,7 +137,7 @@ class Subscription {
     this.validFor = schema;
     // A replica may not yet have the change that a reading is for.
     const { rootValue, connection = project.database, audit = project.audit } = given;
-    const isAbandoned = () => streams.every(({ hasEnded }) => hasEnded);
+    const isAbandoned = () => given.isLate?.() || streams.every(({ hasEnded }) => hasEnded);
     const requester = { ...this.requester, caller, queryConnection: connection, isAbandoned };
     const result = await executeAs(requester, { ...project, audit }, { ...args, schema, rootValue });
     return 'data' in result ? result : endAll(streams, result);

@@ -4,6 +4,9 @@ import { RowgateError } from '../errors.js';
 export const unauthenticated = (message: string) =>
   new RowgateError('UNAUTHENTICATED', message, { http: { status: 401, headers: { 'WWW-Authenticate': 'Bearer' } } });
 
+/** Any other failure says nothing against the token. */
+export const isRefusal = (error: unknown) => error instanceof RowgateError && error.code === 'UNAUTHENTICATED';
+
 export const expired = () => unauthenticated('The token has expired.');
 
 export const claimRefused = (name: string) =>

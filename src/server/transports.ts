@@ -3,12 +3,18 @@ import type { ExecutionResult } from 'graphql';
 import type { Transport } from './streams.js';
 
 /** How long a listener has to take its last answer. */
-const GRACE_MS = 5000;
+export const GRACE_MS = 5000;
 
 /** In the server's context of a request that stands for a WebSocket's message. */
 export const SOCKET = Symbol('socket');
 
-export interface SocketOperation extends Transport {
+export interface SocketTransport extends Transport {
+  /** From here on the socket waits for the answer before it is cut off. Fails where that is too late. */
+  beginMutation(): void;
+}
+
+export interface SocketOperation {
+  readonly transport: SocketTransport;
   /** Takes the result, in place of an HTTP response. */
   deliver(result: ExecutionResult | AsyncIterable<ExecutionResult>): void;
 }
@@ -20,7 +26,7 @@ export interface ServerContext {
 }
 
 export function transportOf(request: Request, { res, [SOCKET]: socket }: ServerContext): Transport {
-  if (socket) return socket;
+  if (socket) return socket.transport;
   if (!res?.once) return { signal: request.signal, cutOff() {} };
   const closed = new AbortController();
   if (res.destroyed) closed.abort();

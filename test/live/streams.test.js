@@ -41,6 +41,20 @@ describe.each(TRANSPORTS)('over $transport', (transport) => {
     await expectRefusedToken(ann, transport);
   });
 
+  test('a stream outlasts a time in which its token cannot be checked', async () => {
+    let isDown = false;
+    const acceptToken = () => !isDown || Promise.reject(new Error('A private detail'));
+    const ann = await listen(await start({ ...OFTEN, auth: { secret: SECRET, acceptToken } }));
+    await ann.sees(bodies('a'));
+    isDown = true;
+    await eventually(() =>
+      expect(ann.results.at(-1)).toMatchObject({ data: null, errors: [{ extensions: { code: 'UNAVAILABLE' } }] }),
+    );
+    isDown = false;
+    await ann.sees(bodies('a'));
+    expect(JSON.stringify(ann.results)).not.toContain('private');
+  });
+
   test.each([[{}], [{ authorization: 'Bearer nonsense' }]])('%j gets no answer', async (headers) => {
     const listener = listenOn(transport.connect((await start()).url, headers), BODIES);
     expect((await listener.ended()).error).toBeDefined();
@@ -64,7 +78,8 @@ describe.each(TRANSPORTS)('over $transport', (transport) => {
     const first = await open([...ANN, { jti: 'one' }], 'a');
     await open([...ANN, { jti: 'another' }], 'a');
     expect(await (await listen(gateway)).errorCode()).toBe('LIMIT_EXCEEDED');
-    await open([2, ['Clerk']], 'b');
+    // By events, since the refused WebSocket may not have closed yet, and sockets have the same limit.
+    await (await listenAs(gateway, [2, ['Clerk']])).sees(bodies('b'));
     expect(await (await listenAs(gateway, [3, ['Clerk']])).errorCode()).toBe('LIMIT_EXCEEDED');
     first.stop();
     await eventually(async () => {
@@ -129,6 +144,27 @@ test('a slow reader gets the latest answer, and no queue', async () => {
   });
   await eventually(() => expect(text).toContain('"page":"20'));
   expect(text.match(/"page"/g).length).toBeLessThan(10);
+});
+
+test('a resolver that never returns holds up no other live query for good', async () => {
+  const resolvers = { Query: { stuck: () => new Promise(() => {}) } };
+  const schema = `${memos.schema} type Query { stuck: Int }`;
+  const config = { ...ONLY_WRITES, resolvers, limits: { statementMs: 500 } };
+  const gateway = await ownGateway(sqlite, { ...memos, schema, config });
+  const stuck = await listenAs(gateway, ANN, 'subscription { stuck }');
+  await eventually(() => expect(stuck.results[0].errors[0].extensions.code).toBe('LIMIT_EXCEEDED'));
+  await (await listenAs(gateway, ANN)).sees(bodies('a'));
+});
+
+test('a drain does not wait long for a WebSocket whose client is silent', async () => {
+  const files = { 'rowgate.config.json': JSON.stringify({ live: true, shutdown: { timeoutMs: 10_000 } }) };
+  const served = await serveCli(await ownProject(sqlite, { ...memos, files }));
+  const socket = new WebSocket(served.url.replace('http', 'ws'), 'graphql-transport-ws');
+  onTestFinished(() => socket.terminate());
+  await once(socket, 'open');
+  socket.pause();
+  served.child.kill('SIGTERM');
+  expect((await served.ended).code).toBe(0);
 });
 
 describe('a WebSocket', () => {
