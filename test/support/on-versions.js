@@ -12,7 +12,9 @@ const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 /** What Kysely builds and compiles differs by database. What graphql does is the same on all. */
 const ON_EVERY_DATABASE = ['test/code/', 'test/database/own-kysely'];
 const ON_SQLITE = [
-  ...['executor', 'server', 'loading', 'reading', 'writing', 'formats', 'surface'].map((name) => `test/${name}/`),
+  ...['executor', 'server', 'loading', 'reading', 'writing', 'formats', 'surface', 'live'].map(
+    (name) => `test/${name}/`,
+  ),
   'test/demo/operations',
 ];
 
