@@ -12,6 +12,7 @@ const ROLES_ADD_UP = law('roles', 'law 3');
 const DOUBT = law('roles', 'law 4');
 const VERDICTS = law('writing', 'law 5');
 const VOUCHING = law('vouching', 'law 6');
+const LIVE_QUERIES = law('live', 'law 1');
 const SIMULTANEOUS = law('concurrency', 'simultaneous');
 
 const through = (door, { file, tests }) => ({ file, tests: `${door}.*${tests}` });
@@ -271,4 +272,35 @@ const RELATIONS = [
   },
 ];
 
-export const FAULTS = [...READING, ...RELATIONS, ...WRITE_RULES, ...WRITE_PATH];
+const LIVE = [
+  {
+    name: 'a live query sends every reading',
+    file: 'src/live/stream.ts',
+    text: 'this.takenDigest = pending.digest;',
+    replacement: 'this.takenDigest = undefined;',
+    law: LIVE_QUERIES,
+  },
+  {
+    name: 'a live query is shared by all who send its text',
+    file: 'src/server/subscriptions.ts',
+    text: '[this.authorization, wantsPrivilege,',
+    replacement: '[wantsPrivilege,',
+    law: LIVE_QUERIES,
+  },
+  {
+    name: 'live queries share a statement whatever its values',
+    file: 'src/live/shared-reads.ts',
+    text: 'JSON.stringify(call.values) + ',
+    replacement: "'' + ",
+    law: LIVE_QUERIES,
+  },
+  {
+    name: 'a live query follows only the first table of each statement',
+    file: 'src/live/shared-reads.ts',
+    text: 'tables.addTables(call.tablesRead);',
+    replacement: 'tables.addTables(call.tablesRead && [...call.tablesRead].slice(0, 1));',
+    law: LIVE_QUERIES,
+  },
+];
+
+export const FAULTS = [...READING, ...RELATIONS, ...WRITE_RULES, ...WRITE_PATH, ...LIVE];

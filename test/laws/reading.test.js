@@ -4,19 +4,10 @@ import { engines } from '../support/engines.js';
 import { datasetOf, disturbed } from './generate/datasets.js';
 import { userIn } from './generate/roles.js';
 import { accessOf } from './oracle/access.js';
-import { eachTable } from './oracle/rows.js';
-import { marksOf } from './oracle/write-rules.js';
+import { knowledge, marksIn } from './oracle/knowledge.js';
 import { API, askAll, DOORS, ROOT } from './run/doors.js';
 import { store } from './run/storage.js';
 import { forAll, TIMEOUT } from './run/world.js';
-
-const marksIn = (access, table) => access.visibleRows(table).map((row) => marksOf(access, table, row));
-
-/** All that the user may know of the data. */
-function knowledge(reader, data) {
-  const access = accessOf(reader, data);
-  return [access.permitted(), reader.audience === 'api' && eachTable(reader.schema, (table) => marksIn(access, table))];
-}
 
 const schema = { hasBlanks: true };
 

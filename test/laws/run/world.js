@@ -29,12 +29,16 @@ async function openWorld(
   engine,
   door,
   seed,
-  { schema: options, roles = sampleRoles, indexes, config, rewrite = String },
+  { schema: options, roles = sampleRoles, indexes, setup = [], config, rewrite = String },
 ) {
   const isApi = door.audience === 'api';
   const schema = sampleSchema(seed, { ...options, ...(!isApi && { twinned: [] }) });
   const rules = roles(schema, seed);
-  const source = { schema: rewrite(sdlOf(schema)), tables: ddlOf(schema, engine, indexes), roles: rules.text };
+  const source = {
+    schema: rewrite(sdlOf(schema)),
+    tables: [...ddlOf(schema, engine, indexes), ...setup],
+    roles: rules.text,
+  };
   const gateway = await startGateway(engine, { ...source, config });
   const guard = !isApi && (await createGuard({ dir: gateway.dir, database: gateway.database.url, logLevel: 'silent' }));
   return {
@@ -54,9 +58,10 @@ async function openWorld(
  * Checks a property. `given` makes a world's arbitraries. `check` gives a label for each case, and every one of
  * `labels` must come up, so that a property can't pass by never meeting its subject. `schema` has options for
  * `sampleSchema`, and `roles` stands in for `sampleRoles`. `indexes` are made beside the usual ones.
- * `config` has more settings, and `rewrite` changes the schema's text.
+ * `setup` has more SQL, `config` more settings, and `rewrite` changes the schema's text. A slow property
+ * makes only a `share` of the runs.
  */
-export async function forAll(engine, door, { given, labels, prepare, ...options }, check) {
+export async function forAll(engine, door, { given, labels, prepare, share = 1, ...options }, check) {
   const seen = new Set();
   for (let done = 0; done < RUNS; done += RUNS_PER_WORLD) {
     const seed = seedFor(done);
@@ -69,7 +74,7 @@ export async function forAll(engine, door, { given, labels, prepare, ...options 
       });
       await fc.assert(property, {
         seed,
-        numRuns: RUNS_PER_WORLD,
+        numRuns: Math.ceil(RUNS_PER_WORLD * share),
         unbiased: true,
         endOnFailure: !process.env.TEST_SHRINK,
         ...(REPLAYED_PATH && { path: REPLAYED_PATH, numRuns: 1 }),
