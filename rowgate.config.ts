@@ -6,6 +6,7 @@ import { salesReport } from './demo/sales-report.js';
 export default defineConfig({
   database: 'sqlite:demo/data/trade.db',
   modes: ['ALLOWED', 'ALL'],
+  live: true,
   graphiql: { examples },
   resolvers: {
     Query: { salesReport },

@@ -36,6 +36,12 @@ query Catalogue {
 query Report {
   salesReport { product { name } quantity amount }
 }`,
+  `# Run this as the accountant. Then run
+# Post as the North manager, in another
+# window, and watch N-002 here.
+subscription Live {
+  invoices { number posted }
+}`,
   `# Works for the North manager. Invoice 1
 # is in a closed period, and invoice 5
 # is not theirs.

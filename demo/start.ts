@@ -17,9 +17,14 @@ createIfMissing(path);
 
 // New at each start, so the links below are the only way in.
 const secret = randomBytes(32).toString('base64url');
-const server = createServer(
-  await createGateway({ dir, database: `sqlite:${path}`, auth: { secret }, logLevel: 'warn', audit: false }),
-);
+const gateway = await createGateway({
+  dir,
+  database: `sqlite:${path}`,
+  auth: { secret },
+  logLevel: 'warn',
+  audit: false,
+});
+const server = createServer(gateway).on('upgrade', gateway.upgrade);
 const listen = (port: number) => once(server.listen(port, '127.0.0.1'), 'listening');
 await listen(Number(process.env.PORT ?? 4000)).catch(() => listen(0));
 const url = `http://127.0.0.1:${(server.address() as AddressInfo).port}/graphql`;

@@ -1,21 +1,16 @@
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { examples } from '../../demo/examples.ts';
-import { ROOT, startNode } from '../support/cli.js';
 import { post } from '../support/client.js';
+import { eventually, listenOn, TRANSPORTS } from '../support/listeners.js';
+import { startDemo } from './start-demo.js';
+
+const named = (name) => examples.find((example) => example.includes(` ${name} {`));
 
 test("the demo's links and examples show what the README promises", async () => {
-  const dir = mkdtempSync(join(tmpdir(), 'rowgate-demo-'));
-  onTestFinished(() => rmSync(dir, { recursive: true }));
-  const demo = startNode(['node_modules/jiti/lib/jiti-cli.mjs', 'demo/start.ts'], {
-    cwd: ROOT,
-    env: { PORT: '0', DEMO_DATABASE: join(dir, 'trade.db') },
-  });
+  const signIn = startDemo();
   const run = async (user, query) => {
-    const link = new URL((await demo.printed(new RegExp(`http\\S+#user=${user}\\S+\\n`))).trim());
-    return (await post(link, query, { authorization: `Bearer ${new URLSearchParams(link.hash).get('token')}` })).json();
+    const { link, authorization } = await signIn(user);
+    return (await post(link, query, { authorization })).json();
   };
 
   const [north, south] = [(await run('North', examples[0])).data, (await run('South', examples[0])).data];
@@ -30,5 +25,21 @@ test("the demo's links and examples show what the README promises", async () => 
     updateCounterparty: { creditLimit: '10000', _can: { updateFields: ['creditLimit'] } },
   });
   expect((await run('North', examples.at(-1))).errors[0].extensions.field).toBe('creditLimit');
-  for (const example of examples) expect((await run('Administrator', example)).errors).toBeUndefined();
+  for (const example of examples.filter((each) => each !== named('Live')))
+    expect((await run('Administrator', example)).errors).toBeUndefined();
+});
+
+test.each(TRANSPORTS)('the live example shows a posting over $transport', async ({ connect }) => {
+  const signIn = startDemo();
+  const [accountant, north] = [await signIn('Accountant'), await signIn('North')];
+  const url = new URL('/graphql', accountant.link).href;
+  const listener = listenOn(connect(url, { authorization: accountant.authorization }), named('Live'));
+  const posted = () =>
+    listener.answers
+      .at(-1)
+      ?.invoices.filter((each) => each.posted)
+      .map((each) => each.number);
+  await eventually(() => expect(posted()).toEqual([]));
+  await post(url, named('Post'), { authorization: north.authorization });
+  await eventually(() => expect(posted()).toEqual(['N-002']));
 });

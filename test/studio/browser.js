@@ -9,8 +9,12 @@ import { findProgram } from '../support/private-servers.js';
 import { ownProject } from '../support/project.js';
 import { openStudio } from '../support/studio.js';
 
-/** Gives a function that opens Studio on a copy of the demo, as its north manager. */
-export function useBrowser() {
+/** With STUDIO_SHOTS set to a folder, keeps a picture for a person to look at. */
+export const shootOn = (page, name) =>
+  process.env.STUDIO_SHOTS && page.screenshot({ path: join(process.env.STUDIO_SHOTS, `${name}.png`) });
+
+/** Gives a function that gives the browser of this file's tests. */
+export function useChromium() {
   let browser;
   beforeAll(async () => {
     const executablePath = process.env.CHROMIUM ?? findProgram('chromium');
@@ -18,7 +22,12 @@ export function useBrowser() {
     browser = await chromium.launch({ executablePath });
   });
   afterAll(() => browser?.close());
+  return () => browser;
+}
 
+/** Gives a function that opens Studio on a copy of the demo, as its north manager. */
+export function useBrowser() {
+  const browser = useChromium();
   return async (setup = []) => {
     const project = await ownProject(sqlite, { tables: demo.tables, setup, schema: '' });
     cpSync(join(ROOT, 'roles'), join(project.dir, 'roles'), { recursive: true });
@@ -27,7 +36,7 @@ export function useBrowser() {
       filter: (path) => !path.includes('operations'),
     });
     const studio = await openStudio(project);
-    const page = await browser.newPage({ viewport: { width: 1360, height: 800 } });
+    const page = await browser().newPage({ viewport: { width: 1360, height: 800 } });
     const faults = [];
     page.setDefaultTimeout(15_000);
     page.on('pageerror', (error) => faults.push(error.message));
@@ -49,9 +58,7 @@ export function useBrowser() {
       for (const box of await bar.getByRole('checkbox').all()) await box.uncheck();
       await bar.getByLabel(role, { exact: true }).check();
     };
-    /** With STUDIO_SHOTS set to a folder, keeps a picture for a person to look at. */
-    const shoot = (name) =>
-      process.env.STUDIO_SHOTS && page.screenshot({ path: join(process.env.STUDIO_SHOTS, `${name}.png`) });
+    const shoot = (name) => shootOn(page, name);
 
     await page.goto(studio.link.href);
     await show('View as');
