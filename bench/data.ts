@@ -72,7 +72,7 @@ const FUNCTIONS = [
     with changed as (update invoice set total = 5 where id between low and high returning 1) select count(*)::int from changed $$`,
 ];
 
-async function runSql(url: string, statements: readonly string[]): Promise<pg.QueryResult['rows']> {
+export async function runSql(url: string, statements: readonly string[]): Promise<pg.QueryResult['rows']> {
   const client = new pg.Client(url);
   await client.connect();
   try {

@@ -5,6 +5,7 @@ import { cpus } from 'node:os';
 import { serverVersion } from './data.js';
 import { hierarchy } from './hierarchy.js';
 import { links } from './links.js';
+import { live } from './live.js';
 import { CONNECTIONS, ROUNDS, SECONDS } from './load.js';
 import { memory } from './memory.js';
 import { againstPeers } from './peers.js';
@@ -22,6 +23,7 @@ const PARTS = new Map(
     hierarchy,
     start: startUp,
     memory,
+    live,
     studio,
   }),
 );
