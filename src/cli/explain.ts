@@ -33,7 +33,8 @@ interface ExplainOptions extends CallerOptions {
 }
 
 function userOf(options: ExplainOptions, { config }: Settings): Caller | Promise<Caller> {
-  if (options.token) return new Authenticator(config.auth ?? {}).callerOf(`Bearer ${options.token}`);
+  if (options.token)
+    return new Authenticator(config.auth ?? {}).callerOf({ authorization: `Bearer ${options.token}`, role: null });
   if (!options.sub && !options.role && !options.claims)
     throw new UsageError('Name a user, with "--token" or with "--sub" and "--role".');
   return callerFrom(options);

@@ -12,6 +12,7 @@ async function token(options: CallerOptions & { dir: string; expires: string }):
     throw new CommandError('Signing needs a secret. Set ROWGATE_JWT_SECRET, or "auth.secret" in the config.');
   if (!/^\d{1,6}[smhd]$/.test(options.expires))
     throw new CommandError('"--expires" takes a span such as 30m, 12h or 7d.');
+  if (auth.hasura && !options.role) throw new CommandError('A token for Hasura needs a default role. Give "--role".');
   console.log(await signToken({ ...auth, secret: auth.secret }, callerFrom(options), options.expires));
 }
 

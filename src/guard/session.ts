@@ -12,6 +12,7 @@ import type { Limits } from '../limits.js';
 import type { Field, Model, Table } from '../model/model.js';
 import { coerce } from '../model/values.js';
 import type { Claims } from '../policy/claims.js';
+import { withActiveRole } from '../policy/hasura-claims.js';
 import type { Audience, Holder } from '../policy/holder.js';
 import type { Policy } from '../policy/policy.js';
 import { ParameterNotSet, SessionParameters } from '../policy/session-parameters.js';
@@ -76,6 +77,8 @@ export interface GuardSetup {
   readonly changes?: { announce(journal: Journal): void };
   /** The roles that a caller holds without being given them. */
   defaultRolesOf(caller: Caller): readonly string[];
+  /** Whether claims named `x-hasura-…` are Hasura's session variables. */
+  readonly hasHasuraClaims: boolean;
 }
 
 /** A select that is likely to be run soon. */
@@ -110,7 +113,8 @@ export class Session {
     shared?: SessionParameters,
   ) {
     const fetch = (parameter: Parameter) => this.fetchParameter(parameter);
-    this.parameters = shared?.fetchingBy(fetch) ?? new SessionParameters(setup.rules.parameters, claims, fetch);
+    this.parameters =
+      shared?.fetchingBy(fetch) ?? new SessionParameters(setup.rules.parameters, claims, fetch, setup.hasHasuraClaims);
   }
 
   static async open(
@@ -119,7 +123,8 @@ export class Session {
     visit: Visit = {},
     connection: Connection = setup.database,
   ): Promise<Session> {
-    const session = new Session(setup, caller.claims, connection, visit);
+    const claims = setup.hasHasuraClaims ? withActiveRole(caller.claims, caller.roles) : caller.claims;
+    const session = new Session(setup, claims, connection, visit);
     const roles = [...caller.roles, ...setup.defaultRolesOf(caller)];
     session.hold(roles);
     if (setup.rules.assignments) session.hold([...roles, ...(await session.assignedRoles())]);

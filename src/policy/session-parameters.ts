@@ -6,6 +6,7 @@ import { keyTypeOf } from '../model/relations.js';
 import { coerce, expectation, type Value, type ValueType } from '../model/values.js';
 import { isObject } from '../objects.js';
 import { type Claims, losesDigits, readClaim } from './claims.js';
+import { castVariable, isSessionVariable } from './hasura-claims.js';
 
 export class ParameterNotSet extends RowgateError {
   constructor(name: string, cause: string) {
@@ -52,13 +53,14 @@ export class SessionParameters implements ParameterValues {
     private readonly declared: AccessRules['parameters'],
     private readonly claims: Claims,
     private readonly fetch: FetchParameter,
+    private readonly hasHasuraClaims = false,
     private readonly states = new Map<string, State>(),
     private readonly now = new Date(),
   ) {}
 
   /** The same values, with those that are still missing fetched in another way. */
   fetchingBy(fetch: FetchParameter): SessionParameters {
-    return new SessionParameters(this.declared, this.claims, fetch, this.states, this.now);
+    return new SessionParameters(this.declared, this.claims, fetch, this.hasHasuraClaims, this.states, this.now);
   }
 
   one(name: string, type: ValueType): Value {
@@ -102,7 +104,7 @@ export class SessionParameters implements ParameterValues {
 
   private start(parameter: Parameter): State {
     const { source, name } = parameter;
-    if (source.kind === 'claim') return this.accept(parameter, readClaim(this.claims, source.path));
+    if (source.kind === 'claim') return this.acceptClaim(parameter, source.path);
     if (source.kind === 'now') return this.accept(parameter, this.now);
     const keepFirst = (state: State) => void (this.states.get(name) instanceof Pending && this.states.set(name, state));
     const fetched = this.fetch(parameter).then(
@@ -110,6 +112,14 @@ export class SessionParameters implements ParameterValues {
       (error) => keepFirst({ error }),
     );
     return new Pending(fetched, this.fetch);
+  }
+
+  private acceptClaim(parameter: Parameter, path: string): State {
+    const claim = readClaim(this.claims, path);
+    if (!this.hasHasuraClaims || !isSessionVariable(path) || claim === undefined) return this.accept(parameter, claim);
+    const value = castVariable(claim, parameter.type, parameter.isList);
+    if (value !== undefined) return this.accept(parameter, value);
+    return { error: new ParameterNotSet(parameter.name, `${describeSource(parameter)} must be a list such as {a,b}`) };
   }
 
   private accept(parameter: Parameter, value: unknown): State {

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import type { Caller } from '../guard/session.js';
 
 const SECRET_BYTES = 32;
+const HASURA_NAMESPACE = 'https://hasura.io/jwt/claims';
 const MAX_TOLERANCE_MS = 300_000;
 const MAX_GRACE_MS = 7 * 24 * 3_600_000;
 
@@ -78,10 +79,22 @@ export const authSchema = z
     defaultRoles: z.array(text),
     /** The role of requests without a token. Without it they get 401. */
     anonymousRole: text,
+    /** Reads tokens that were made for Hasura: their session variables, and one active role. */
+    hasura: z.union([z.boolean(), z.strictObject({ namespace: text.optional() })]),
   })
-  .partial();
+  .partial()
+  .refine(
+    (auth) => !auth.hasura || [auth, ...(auth.issuers ?? [])].every(({ rolesClaim }) => rolesClaim === undefined),
+    'With "hasura" the roles come from "x-hasura-allowed-roles", so "rolesClaim" has no use',
+  );
 
 export type Auth = z.input<typeof authSchema>;
+
+/** The claim that holds Hasura's session variables, where tokens have them. */
+export function hasuraNamespaceOf({ hasura }: Auth): string | undefined {
+  if (!hasura) return undefined;
+  return (hasura !== true && hasura.namespace) || HASURA_NAMESPACE;
+}
 
 /** The settings that hold for one issuer's tokens. */
 export type IssuerSettings = Partial<z.input<typeof issuer>>;

@@ -95,6 +95,7 @@ export async function loadProject(
     audit,
     changes,
     defaultRolesOf: (caller) => defaultRolesOf(auth, caller),
+    hasHasuraClaims: Boolean(auth.hasura),
     statements: new StatementCache(database, onInvalidBranch),
     surface: served,
     schema: bindResolvers(served, model, resolvers, hooks),

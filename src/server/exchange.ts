@@ -11,6 +11,7 @@ import { publicErrors } from './public-errors.js';
 import type { Service } from './service.js';
 import type { Transport } from './streams.js';
 import { subscribe } from './subscriptions.js';
+import { credentialsOf } from './tokens.js';
 
 const REQUEST_ID = 'x-request-id';
 const PLAIN_ID = /^[\w.:=+/-]{1,100}$/;
@@ -40,7 +41,7 @@ export class Exchange {
 
   async authenticate(isAbandoned: () => boolean): Promise<void> {
     const { service, headerOf } = this;
-    this.caller = await service.authenticator.callerOf(headerOf('authorization') ?? null);
+    this.caller = await service.authenticator.callerOf(credentialsOf(headerOf));
     this.requester = {
       caller: this.caller,
       requestId: this.id,
@@ -56,7 +57,7 @@ export class Exchange {
   }
 
   async subscribe(args: ExecutionArgs, transport: Transport): Promise<Stream> {
-    const from = { requester: this.requesterOf(args), authorization: this.headerOf('authorization') ?? null };
+    const from = { requester: this.requesterOf(args), credentials: credentialsOf(this.headerOf) };
     this.stream = await subscribe(this.service, from, args, transport);
     return this.stream;
   }

@@ -1,4 +1,5 @@
 import { RowgateError } from '../errors.js';
+import { ACTIVE_ROLE } from '../policy/hasura-claims.js';
 import type { Config } from '../project/config.js';
 
 /** A request's header, by its name in lower case. */
@@ -11,11 +12,17 @@ export const admitsOrigin = ({ cors }: Config, origin: string): boolean =>
   cors?.origins.some((each) => each === '*' || each === origin) ?? false;
 
 /** What every answer carries, whichever path gives it. */
-export function answerHeaders({ cors }: Config, headerOf: HeaderOf): Record<string, string> {
+export function answerHeaders({ cors, auth }: Config, headerOf: HeaderOf): Record<string, string> {
   if (!cors) return ANSWER_HEADERS;
   const origin = headerOf('origin');
   if (!origin || !admitsOrigin({ cors }, origin)) return { ...ANSWER_HEADERS, vary: 'Origin' };
-  const allowed = ['authorization', 'content-type', 'rowgate-primary', ...(cors.headers ?? [])];
+  const allowed = [
+    'authorization',
+    'content-type',
+    'rowgate-primary',
+    ...(auth?.hasura ? [ACTIVE_ROLE] : []),
+    ...(cors.headers ?? []),
+  ];
   return {
     ...ANSWER_HEADERS,
     vary: 'Origin',

@@ -4,13 +4,14 @@ import { isAsyncIterable, type YogaServerInstance } from 'graphql-yoga';
 import { RowgateError } from '../errors.js';
 import { stringifyJson } from '../model/json.js';
 import { isObject } from '../objects.js';
+import { ACTIVE_ROLE } from '../policy/hasura-claims.js';
 import { failure } from './streams.js';
 import { SOCKET, type SocketOperation, type SocketTransport } from './transports.js';
 
 type Result = Parameters<SocketOperation['deliver']>[0];
 
 /** A browser can give a WebSocket no headers, so these may be its parameters. Others could pass for a proxy's. */
-const FROM_PARAMETERS = ['authorization', 'rowgate-privileged', 'rowgate-primary'];
+const FROM_PARAMETERS = ['authorization', 'rowgate-privileged', 'rowgate-primary', ACTIVE_ROLE];
 const OF_THE_UPGRADE = /^(connection|upgrade|content-.*|transfer-encoding|sec-websocket-.*)$/;
 
 /** The headers of each of a socket's operations. */

@@ -13,6 +13,7 @@ import { Peer } from './socket-peer.js';
 import { formatted, headersOf, runThrough } from './socket-requests.js';
 import { atExpiry } from './streams.js';
 import { isRefusal } from './token-errors.js';
+import { credentialsOf } from './tokens.js';
 import { GRACE_MS } from './transports.js';
 
 const TRY_AGAIN_LATER = 1013;
@@ -27,7 +28,7 @@ function isFromAdmittedPage({ headers: { origin, host } }: IncomingMessage, { se
 
 async function admit(peer: Peer, headers: Record<string, string>, service: Service): Promise<boolean> {
   try {
-    const caller = await service.authenticator.callerOf(headers.authorization ?? null);
+    const caller = await service.authenticator.callerOf(credentialsOf((name) => headers[name]));
     void peer.closed.then(atExpiry(caller, () => peer.cutOff('token')));
     peer.headers = headers;
     return true;

@@ -14,6 +14,7 @@ import type { Service } from './service.js';
 import { failure, LONGEST_TIMEOUT_MS, nameOf, type Transport } from './streams.js';
 import { asksForEvents, mayRunServerCode } from './subscription-kinds.js';
 import { isRefusal } from './token-errors.js';
+import type { Credentials } from './tokens.js';
 
 /** A reading may take as long as this many of the slowest statements. */
 const READING_STATEMENTS = 3;
@@ -48,7 +49,7 @@ class Subscription {
   constructor(
     private readonly service: Service,
     private readonly requester: Requester,
-    private readonly authorization: string | null,
+    private readonly credentials: Credentials,
     private readonly args: ExecutionArgs,
   ) {
     this.validFor = args.schema;
@@ -63,7 +64,7 @@ class Subscription {
     const isShared = text !== undefined && plugins.length === 0 && !mayRunServerCode(document, resolvers);
     return {
       key: isShared
-        ? stringifyJson([this.authorization, wantsPrivilege, text, operationName, variableValues])
+        ? stringifyJson([this.credentials, wantsPrivilege, text, operationName, variableValues])
         : undefined,
       caller: nameOf(caller),
       read: (connection, streams) => this.read(connection, streams).catch((error) => endAll(streams, failure(error))),
@@ -124,7 +125,7 @@ class Subscription {
     const { service, args } = this;
     let caller: Caller;
     try {
-      caller = await service.authenticator.callerOf(this.authorization);
+      caller = await service.authenticator.callerOf(this.credentials);
     } catch (error) {
       if (!isRefusal(error)) return { ...failure(error), data: null };
       for (const stream of streams) service.streams.refuse(stream, error);
@@ -151,12 +152,12 @@ function endAll(streams: readonly Stream[], last: ExecutionResult): undefined {
 /** Starts a live query, or one of the team's own subscriptions. */
 export async function subscribe(
   service: Service,
-  { requester, authorization }: { requester: Requester; authorization: string | null },
+  { requester, credentials }: { requester: Requester; credentials: Credentials },
   args: ExecutionArgs,
   transport: Transport,
 ): Promise<Stream> {
   const stream = service.streams.start(requester.caller, transport);
-  const subscription = new Subscription(service, requester, authorization, args);
+  const subscription = new Subscription(service, requester, credentials, args);
   if (!asksForEvents(args, service.settings.config.resolvers ?? {}))
     service.liveQueries.add(subscription.liveQuery, stream);
   else {

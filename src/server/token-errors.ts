@@ -5,7 +5,8 @@ export const unauthenticated = (message: string) =>
   new RowgateError('UNAUTHENTICATED', message, { http: { status: 401, headers: { 'WWW-Authenticate': 'Bearer' } } });
 
 /** Any other failure says nothing against the token. */
-export const isRefusal = (error: unknown) => error instanceof RowgateError && error.code === 'UNAUTHENTICATED';
+export const isRefusal = (error: unknown) =>
+  error instanceof RowgateError && ['UNAUTHENTICATED', 'ACCESS_DENIED'].includes(error.code);
 
 export const expired = () => unauthenticated('The token has expired.');
 

@@ -1,7 +1,8 @@
 import { base64url, decodeJwt, jwtVerify } from 'jose';
 import type { Caller } from '../guard/session.js';
 import { type Claims, parseClaims, readClaim, roleNamesIn } from '../policy/claims.js';
-import { type Auth, type IssuerSettings, issuersOf } from '../project/auth-config.js';
+import { type Auth, hasuraNamespaceOf, type IssuerSettings, issuersOf } from '../project/auth-config.js';
+import { liftVariables } from './hasura-tokens.js';
 import type { OutageSettings } from './key-server.js';
 import { claimRefused, expired, unauthenticated } from './token-errors.js';
 import { type TokenKeys, tokenKeysOf } from './token-keys.js';
@@ -25,9 +26,11 @@ function checkRequired(claims: Claims, { requiredClaims = {} }: IssuerSettings):
 export class TokenVerifier {
   private readonly issuers: readonly Issuer[];
   private readonly toleranceMs: number;
+  private readonly namespace: string | undefined;
 
   constructor(auth: Auth, onFailure: OutageSettings['onFailure']) {
     this.toleranceMs = auth.clockToleranceMs ?? DEFAULT_TOLERANCE_MS;
+    this.namespace = hasuraNamespaceOf(auth);
     this.issuers = issuersOf(auth).flatMap((settings) => {
       const keys = tokenKeysOf(settings, { graceMs: auth.keyGraceMs, onFailure });
       return keys ? [{ settings, keys }] : [];
@@ -49,9 +52,11 @@ export class TokenVerifier {
     if (expiresAt <= Date.now()) throw expired();
     // Read again, since the library's reading has rounded the long numbers.
     const [, signedPayload = ''] = token.split('.');
-    const claims = parseClaims(new TextDecoder().decode(base64url.decode(signedPayload)));
+    const signed = parseClaims(new TextDecoder().decode(base64url.decode(signedPayload)));
+    const claims = this.namespace ? liftVariables(signed, this.namespace) : signed;
     checkRequired(claims, settings);
-    const roles = roleNamesIn(readClaim(claims, rolesClaim), splitRoles);
+    // A token for Hasura gives no role by itself. Each request chooses one.
+    const roles = this.namespace ? [] : roleNamesIn(readClaim(claims, rolesClaim), splitRoles);
     return { caller: { claims: this.withOwnSubject(claims, settings), roles }, expiresAt };
   }
 

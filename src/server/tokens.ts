@@ -2,7 +2,10 @@ import { type JWTPayload, SignJWT } from 'jose';
 import { LRUCache } from 'lru-cache';
 import type { Logger } from 'pino';
 import type { Caller } from '../guard/session.js';
-import type { Auth } from '../project/auth-config.js';
+import { ACTIVE_ROLE } from '../policy/hasura-claims.js';
+import { type Auth, hasuraNamespaceOf } from '../project/auth-config.js';
+import { inActiveRole, namespacedClaims } from './hasura-tokens.js';
+import type { HeaderOf } from './headers.js';
 import { refusal, unauthenticated, unavailable } from './token-errors.js';
 import { DEFAULT_ROLES_CLAIM, TokenVerifier } from './token-verifier.js';
 
@@ -17,7 +20,19 @@ function frozen<T>(value: T): T {
   return value;
 }
 
-/** Turns an Authorization header into a caller. */
+/** All of a request that says who is calling. */
+export interface Credentials {
+  readonly authorization: string | null;
+  /** The role asked for, which counts only for Hasura's tokens. */
+  readonly role: string | null;
+}
+
+export const credentialsOf = (headerOf: HeaderOf): Credentials => ({
+  authorization: headerOf('authorization') ?? null,
+  role: headerOf(ACTIVE_ROLE) ?? null,
+});
+
+/** Turns credentials into a caller. */
 export class Authenticator {
   readonly tally = { hit: 0, miss: 0 };
   private readonly verifier: TokenVerifier;
@@ -35,12 +50,19 @@ export class Authenticator {
     );
   }
 
-  async callerOf(header: string | null): Promise<Caller> {
+  async callerOf({ authorization: header, role }: Credentials): Promise<Caller> {
     const remembered = this.remembered(header);
     this.tally[remembered ? 'hit' : 'miss']++;
-    const caller = remembered ?? (await this.verify(header));
+    const holder = remembered ?? (await this.verify(header));
+    const caller = this.auth.hasura ? this.inRole(holder, role, header === null) : holder;
     if (header !== null && !(await this.isAccepted(caller))) throw unauthenticated('The token is not accepted.');
     return caller;
+  }
+
+  private inRole(holder: Caller, role: string | null, isAnonymous: boolean): Caller {
+    if (!isAnonymous) return inActiveRole(holder.claims, role);
+    if (role === null || role === this.auth.anonymousRole) return holder;
+    throw unauthenticated('The role in the x-hasura-role header needs a token.');
   }
 
   private remembered(header: string | null): Caller | undefined {
@@ -79,12 +101,13 @@ export function signToken(
   lifetime: string,
 ): Promise<string> {
   const required = Object.entries(auth.requiredClaims ?? {}).map(([path, accepted]) => [path, [accepted].flat()[0]]);
+  const namespace = hasuraNamespaceOf(auth);
   const payload: JWTPayload = {
     iss: [auth.issuer].flat()[0],
     aud: auth.audience,
-    ...Object.fromEntries(required),
-    [auth.rolesClaim ?? DEFAULT_ROLES_CLAIM]: roles,
-    ...claims,
+    ...(namespace
+      ? namespacedClaims({ claims: { ...Object.fromEntries(required), ...claims }, roles }, namespace)
+      : { ...Object.fromEntries(required), [auth.rolesClaim ?? DEFAULT_ROLES_CLAIM]: roles, ...claims }),
   };
   return new SignJWT(payload)
     .setProtectedHeader({ alg: 'HS256', typ: 'JWT' })

@@ -283,7 +283,7 @@ const LIVE = [
   {
     name: 'a live query is shared by all who send its text',
     file: 'src/server/subscriptions.ts',
-    text: '[this.authorization, wantsPrivilege,',
+    text: '[this.credentials, wantsPrivilege,',
     replacement: '[wantsPrivilege,',
     law: LIVE_QUERIES,
   },
