@@ -5,6 +5,7 @@ import { ProjectError } from '../source/problems.js';
 import { causeOf, UsageError } from '../tools/sandbox.js';
 import { checkCommand } from './check.js';
 import { explainCommand } from './explain.js';
+import { importCommand } from './import.js';
 import { initCommand } from './init.js';
 import { CommandError, withExample } from './options.js';
 import { EXIT_FAILED, EXIT_MISUSED } from './output.js';
@@ -23,6 +24,7 @@ const program = withExample(new Command('rowgate'), 'rowgate init && rowgate che
   .exitOverride();
 const commands = [
   initCommand,
+  importCommand,
   pullCommand,
   checkCommand,
   serveCommand,

@@ -15,6 +15,8 @@ export interface Wanted {
   readonly links: readonly Link[];
   /** Those that are only mentioned, in a comment. */
   readonly likely?: readonly Omit<Link, 'isPlain'>[];
+  /** What to mark `@internal`, in place of all that is named like a secret. */
+  readonly secrets?: Set<FoundTable | FoundColumn>;
 }
 
 /** The foreign keys, and with `guessReferences` also the columns that are named like one. */
@@ -51,7 +53,7 @@ class Planner {
   ) {
     this.names = new Names(existing);
     this.columns = new ColumnPlanner(this.names);
-    this.secrets = secretsIn(wanted.tables, wanted.links);
+    this.secrets = wanted.secrets ?? secretsIn(wanted.tables, wanted.links);
     this.newLinks = wanted.links.filter(({ table, columns }) => columns.every((column) => this.isNew(table, column)));
     this.plainLinks = new Map(this.newLinks.filter(({ isPlain }) => isPlain).map((link) => [link.columns[0], link]));
   }

@@ -1,0 +1,84 @@
+// Where a rule says what the permission says, and Rowgate still behaves otherwise.
+import { quoted } from '../../source/names.js';
+import type { FoundColumn } from '../init/survey.js';
+import { anyOf } from './condition.js';
+import { type Grant, namesOf, type Terms } from './grants.js';
+import { implies } from './implication.js';
+import type { RolePlan } from './inheritance.js';
+import { pinOf, type Stamp } from './presets.js';
+import type { Schema } from './schema.js';
+import type { Tracked } from './tables.js';
+
+/** Whether some input has the column. */
+export const isSettable = (column: FoundColumn, { found }: Tracked, isUpdate: boolean) =>
+  !column.isCounter && !column.isComputed && !(isUpdate && found.key.includes(column));
+
+class RoleJudge {
+  constructor(
+    private readonly role: RolePlan,
+    private readonly schema: Schema,
+    private readonly stamps: ReadonlyMap<FoundColumn, Stamp>,
+  ) {}
+
+  private readsOf(table: Tracked): Terms[] {
+    return this.role.held.flatMap(({ openTerms, permission }) =>
+      permission.operation === 'select' && openTerms?.table === table ? openTerms : [],
+    );
+  }
+
+  private isReadable(table: Tracked, column: FoundColumn): boolean {
+    return this.readsOf(table).some(({ columns }) => columns.includes(column));
+  }
+
+  select(grant: Grant, { table, allowsAggregates }: Terms): void {
+    const broken = table.entry.relationships.filter(({ name }) => {
+      const join = this.schema.tables.joinOf(table, name);
+      if (!join || this.readsOf(join.target).length === 0) return false;
+      return join.pairs.some(([own, theirs]) => !this.isReadable(table, own) || !this.isReadable(join.target, theirs));
+    });
+    if (broken.length > 0)
+      grant.notes.push(
+        `following ${quoted(broken.map(({ name }) => name))} would show a hidden column, so it gives nothing`,
+      );
+    if (!allowsAggregates) grant.notes.push('the role may be able to count and total the rows that it can list');
+  }
+
+  /** Of an update or a delete. */
+  reach(grant: Grant, { table, filter }: Terms): void {
+    const reads = this.readsOf(table);
+    if (reads.length === 0) grant.reasons.push('a write reaches only rows that the role can read, and it reads none');
+    else if (!implies(filter, anyOf(reads.map((each) => each.filter))))
+      grant.reasons.push('a write reaches only rows that the role can read, and its filter may allow others');
+  }
+
+  columns(grant: Grant, { table, columns, presets, isInternal }: Terms): void {
+    const isUpdate = grant.permission.operation === 'update';
+    const fixed = columns.filter((column) => !column.isComputed && !isSettable(column, table, isUpdate));
+    if (fixed.length > 0)
+      grant.notes.push(`no role can ${isUpdate ? 'change a key or a counter' : 'set a counter'}: ${namesOf(fixed)}`);
+    const unenforced = this.schema.links
+      .filter((link) => link.isGuessed && link.table === table.found)
+      .flatMap((link) => link.columns.filter((column) => columns.includes(column)));
+    if (unenforced.length > 0)
+      grant.notes.push(`${namesOf(unenforced)} must name a row that exists, though no foreign key says so`);
+    const pinned = presets.filter((each) => !this.stamps.has(each.column) && pinOf(each)).map(({ column }) => column);
+    if (isInternal && pinned.length > 0)
+      grant.notes.push(`server code runs no hook, so it must give the preset value of ${namesOf(pinned)} itself`);
+    if (!isUpdate || this.readsOf(table).length === 0) return;
+    const given = [...columns, ...(isInternal ? pinned : [])];
+    const blind = given.filter((column) => isSettable(column, table, true) && !this.isReadable(table, column));
+    if (blind.length > 0) grant.reasons.push(`an update can't give ${namesOf(blind)}, which the role can't read`);
+  }
+}
+
+/** Adds reasons and notes to each open grant, as it stands among the others of its own role. */
+export function findDifferences(role: RolePlan, schema: Schema, stamps: ReadonlyMap<FoundColumn, Stamp>): void {
+  const judge = new RoleJudge(role, schema, stamps);
+  for (const grant of role.held) {
+    const { openTerms, permission } = grant;
+    if (!openTerms || permission.role !== role.name) continue;
+    if (permission.operation === 'select') judge.select(grant, openTerms);
+    if (['update', 'delete'].includes(permission.operation)) judge.reach(grant, openTerms);
+    if (['insert', 'update'].includes(permission.operation)) judge.columns(grant, openTerms);
+  }
+}

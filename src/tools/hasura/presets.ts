@@ -1,0 +1,118 @@
+import { inspect, isDeepStrictEqual } from 'node:util';
+import type { FoundColumn } from '../init/survey.js';
+import type { Condition, Operand } from './condition.js';
+import type { Item } from './document.js';
+import type { Grant } from './grants.js';
+import { constantOf, operandOf } from './operands.js';
+import type { Schema } from './schema.js';
+
+type Writing = 'insert' | 'update';
+
+export interface Preset {
+  readonly column: FoundColumn;
+  /** Undefined for NULL. */
+  readonly operand?: Operand;
+  /** An expression that gives the value in a hook. */
+  readonly code: string;
+}
+
+/** A preset that every role has, and that the schema can therefore set. */
+export interface Stamp {
+  readonly operand: Operand;
+  readonly on: readonly Writing[];
+}
+
+const codeOf = (value: unknown) => inspect(value, { breakLength: Infinity, maxStringLength: null });
+
+export function presetOf(column: FoundColumn, value: Item): Preset {
+  if (value.content === null) return { column, code: 'null' };
+  const operand = operandOf(value, column);
+  if (operand.kind === 'variable') return { column, operand, code: `claims[${codeOf(operand.name)}]` };
+  if (operand.kind !== 'now') return { column, operand, code: codeOf(constantOf(value, column)) };
+  return { column, operand, code: `new Date().toISOString()${operand.type === 'Date' ? '.slice(0, 10)' : ''}` };
+}
+
+/** What holds the column to its preset, whoever fills it. A hook's time is not the request's, so that has none. */
+export function pinOf({ column, operand }: Preset): Condition | undefined {
+  if (!operand) return { kind: 'compare', column, operator: 'IS NULL', operands: [] };
+  return operand.kind === 'now' ? undefined : { kind: 'compare', column, operator: '=', operands: [operand] };
+}
+
+function stampFor(column: FoundColumn, writes: readonly Grant[], schema: Schema): Stamp | undefined {
+  const operandIn = ({ terms }: Grant) => terms?.presets.find((each) => each.column === column)?.operand;
+  const setting = writes.filter(({ terms }) => terms?.presets.some((each) => each.column === column));
+  const operand = setting[0] && operandIn(setting[0]);
+  if (!operand || operand.kind === 'constant' || column.isCounter || column.isComputed) return undefined;
+  const on = (['insert', 'update'] as const).filter((operation) =>
+    setting.some(({ permission }) => permission.operation === operation),
+  );
+  const agrees = (grant: Grant) =>
+    on.some((operation) => operation === grant.permission.operation)
+      ? isDeepStrictEqual(operandIn(grant), operand)
+      : !grant.terms?.columns.includes(column);
+  const isFixed =
+    writes[0]?.terms?.table.found.key.includes(column) ||
+    schema.links.some(({ isPlain, columns }) => !isPlain && columns.includes(column));
+  return writes.every(agrees) && !(isFixed && on.includes('update')) ? { operand, on } : undefined;
+}
+
+/** Finds the stamps, and closes the permissions whose presets nothing can fill. */
+export function planPresets(grants: readonly Grant[], schema: Schema): Map<FoundColumn, Stamp> {
+  const stamps = new Map<FoundColumn, Stamp>();
+  for (const table of schema.tables.all) {
+    const writes = grants.filter(
+      ({ openTerms, permission }) => openTerms?.table === table && ['insert', 'update'].includes(permission.operation),
+    );
+    for (const column of table.found.columns) {
+      const stamp = stampFor(column, writes, schema);
+      if (stamp) stamps.set(column, stamp);
+    }
+    for (const grant of writes)
+      for (const preset of grant.terms?.presets.filter(({ column }) => !stamps.has(column)) ?? []) {
+        const { column } = preset;
+        const isKept = grant.permission.operation === 'update' && table.found.key.includes(column);
+        if (isKept || column.isCounter || column.isComputed) grant.close(`its preset "${column.name}" can't be set`);
+        else if (grant.terms?.isInternal && !pinOf(preset))
+          grant.close(`only a hook could set "${column.name}" to the time, and server code runs none`);
+      }
+  }
+  return stamps;
+}
+
+/** A module of hooks for the presets that differ by role. `grantsOf` has what stands in each role's own file. */
+export function presetsModule(
+  grantsOf: ReadonlyMap<string, readonly Grant[]>,
+  stamps: ReadonlyMap<FoundColumn, Stamp>,
+  schema: Schema,
+): string | undefined {
+  const hooks = schema.tables.all.flatMap((table) => {
+    const lines = [...grantsOf].flatMap(([role, grants]) =>
+      grants.flatMap(({ openTerms, permission }) => {
+        const presets = openTerms?.table === table ? openTerms.presets.filter(({ column }) => !stamps.has(column)) : [];
+        const values = presets.map(({ column, code }) => `${schema.fieldOf(table, column).name}: ${code}`).join(', ');
+        const given = values.includes('claims[') ? 'claims' : '';
+        return values ? `    [${codeOf(role)}, '${permission.operation}', (${given}) => ({ ${values} })],\n` : [];
+      }),
+    );
+    return lines.length > 0 ? `  ${schema.typeOf(table).name}: filling([\n${lines.join('')}  ]),\n` : [];
+  });
+  if (hooks.length === 0) return undefined;
+  return `import type { Config } from 'rowgate';
+
+type Hooks = NonNullable<Config['hooks']>;
+type Preset = [role: string, action: string, values: (claims: Readonly<Record<string, unknown>>) => object];
+
+// Fills what the caller leaves out. The role files refuse any other value.
+const filling = (presets: Preset[]): Hooks[string] => ({
+  beforeWrite({ action, changes }, { roles, claims }) {
+    for (const [role, when, values] of presets) {
+      if (when !== action || !roles.includes(role)) continue;
+      for (const { input } of changes) Object.assign(input, { ...values(claims), ...input });
+    }
+  },
+});
+
+export const presets: Hooks = {
+${hooks.join('')}};
+`;
+}

@@ -1,0 +1,53 @@
+import { OPERATIONS } from '../../model/directives.js';
+import { EnumValue, type FieldPlan, type TypePlan } from '../init/plan.js';
+import { schemaFilesOf } from '../init/schema-files.js';
+import type { FoundColumn } from '../init/survey.js';
+import type { Grant } from './grants.js';
+import type { Stamp } from './presets.js';
+import type { Parameters } from './print-condition.js';
+import { oneLine } from './role-files.js';
+import type { Schema } from './schema.js';
+
+const WITHOUT_TOTALS = OPERATIONS.filter((each) => each !== 'AGGREGATE' && each !== 'GROUPS').map(
+  (each) => new EnumValue(each),
+);
+
+/** The schema's files, with what the permissions add: stamps, fields that a preset fills, and no totals where no role has them. */
+export function schemaFilesFor(
+  schema: Schema,
+  grants: readonly Grant[],
+  stamps: ReadonlyMap<FoundColumn, Stamp>,
+  parameters: Parameters,
+): Map<string, string> {
+  const open = grants.flatMap(({ openTerms }) => openTerms ?? []);
+  const filled = grants
+    .filter(({ permission }) => permission.operation === 'insert')
+    .flatMap(({ openTerms }) => openTerms?.presets.map(({ column }) => column) ?? []);
+
+  const fieldOf = (field: FieldPlan): FieldPlan => {
+    const { column, directives } = field;
+    const { operand, on = [] } = (column && stamps.get(column)) ?? {};
+    if (operand?.kind === 'variable' || operand?.kind === 'now') {
+      const rights = on.includes('update') ? on.map((each) => new EnumValue(each.toUpperCase())) : undefined;
+      const stamp = { parameter: parameters.nameOf(operand), on: rights };
+      return { ...field, directives: { ...directives, default: directives.default && !on.includes('insert'), stamp } };
+    }
+    if (!column || column.nullable || !filled.includes(column)) return field;
+    return { ...field, directives: { ...directives, default: true }, comment: 'presets.ts fills it for some roles.' };
+  };
+
+  const typeOf = (type: TypePlan): TypePlan => {
+    const table = schema.trackedOf(type.table);
+    const terms = open.filter((each) => each.table === table);
+    const lacksTotals = terms.length > 0 && !terms.some(({ allowsAggregates }) => allowsAggregates);
+    const left = table.entry.leftovers.map(({ name }) => name.split('.').at(-1)).join(', ');
+    const remark = left && `Not imported, and to be written as server code: ${oneLine(left)}.`;
+    return {
+      ...type,
+      comment: [type.comment, remark].filter(Boolean).join(' '),
+      directives: { ...type.directives, api: lacksTotals && { operations: WITHOUT_TOTALS } },
+      fields: type.fields.map(fieldOf),
+    };
+  };
+  return schemaFilesOf({ ...schema.plan, types: schema.plan.types.map(typeOf) });
+}
