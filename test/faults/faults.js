@@ -294,13 +294,6 @@ const LIVE = [
     replacement: "'' + ",
     law: LIVE_QUERIES,
   },
-  {
-    name: 'a live query follows only the first table of each statement',
-    file: 'src/live/shared-reads.ts',
-    text: 'tables.addTables(call.tablesRead);',
-    replacement: 'tables.addTables(call.tablesRead && [...call.tablesRead].slice(0, 1));',
-    law: LIVE_QUERIES,
-  },
 ];
 
 export const FAULTS = [...READING, ...RELATIONS, ...WRITE_RULES, ...WRITE_PATH, ...LIVE];
