@@ -48,7 +48,10 @@ async function candidatesOf(role: string, tables: readonly TrackedTable[]): Prom
   for (const tracked of tables)
     for (const { permission } of permissionsOf(metadata, tracked, 'select', role))
       try {
-        plain.condition(nameOf(tracked.table), permission.filter, (name, use) => String(uses.push({ name, ...use })));
+        plain.condition(nameOf(tracked.table), permission.filter, {
+          all: {},
+          get: (name, use) => String(uses.push({ name, ...use })),
+        });
       } catch {
         // The comparison reports it.
       }

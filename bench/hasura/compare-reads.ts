@@ -22,16 +22,20 @@ type Row = Record<string, unknown>;
 /** So that one answer holds a whole table. */
 export const NO_LIMITS = { pageSize: 1_000_000, rows: 100_000_000 };
 
-export const variablesOf =
-  ({ role, variables }: User): Variables =>
-  (name) => {
-    const value = name === 'x-hasura-role' ? role : variables[name];
-    if (value === undefined) throw new Error(`The session has no "${name}".`);
-    return value;
+export function variablesOf({ role, variables }: User): Variables {
+  const all: Variables['all'] = { ...variables, 'x-hasura-role': role };
+  return {
+    all,
+    get(name) {
+      const value = all[name];
+      if (value === undefined) throw new Error(`The session has no "${name}".`);
+      return value;
+    },
   };
+}
 
-export const typeOf = ({ model }: Project, table: string) =>
-  model.tables.find(({ storedSchema = 'public', sqlName }) => `${storedSchema}.${sqlName}` === table);
+export const typesOf = ({ model }: Project, table: string) =>
+  model.tables.filter(({ storedSchema = 'public', sqlName }) => `${storedSchema}.${sqlName}` === table);
 
 export function runAs(project: Project, { role, variables }: User, text: string) {
   const caller = { roles: [role], claims: variables };
@@ -86,9 +90,7 @@ async function servedCells(project: Project, type: Table | undefined, user: User
   });
 }
 
-/** What Rowgate shows one user of one table beyond what Hasura would, and short of it. */
-export async function compareReads(sides: Sides, tracked: TrackedTable, user: User) {
-  const type = typeOf(sides.project, nameOf(tracked.table));
+async function compareType(sides: Sides, tracked: TrackedTable, type: Table | undefined, user: User) {
   const source = new Set(await sourceCells(sides, tracked, type, user));
   const served = new Set(await servedCells(sides.project, type, user));
   return {
@@ -96,4 +98,19 @@ export async function compareReads(sides: Sides, tracked: TrackedTable, user: Us
     more: [...served].filter((cell) => !source.has(cell)),
     less: [...source].filter((cell) => !served.has(cell)),
   };
+}
+
+/**
+ * What Rowgate shows one user of one table beyond what Hasura would, and short of it. Where the table has several
+ * types, none may show more, and one must show all.
+ */
+export async function compareReads(sides: Sides, tracked: TrackedTable, user: User) {
+  const [first, ...others] = typesOf(sides.project, nameOf(tracked.table));
+  const result = await compareType(sides, tracked, first, user);
+  for (const type of others) {
+    const { more, less } = await compareType(sides, tracked, type, user);
+    result.more = [...result.more, ...more];
+    if (less.length < result.less.length) result.less = less;
+  }
+  return result;
 }

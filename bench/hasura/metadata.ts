@@ -27,6 +27,10 @@ export interface Relationship {
 
 export type TrackedTable = {
   readonly table: TableName;
+  readonly computed_fields?: readonly {
+    name: string;
+    definition: { function: TableName; session_argument?: string };
+  }[];
   readonly object_relationships?: readonly Relationship[];
   readonly array_relationships?: readonly Relationship[];
 } & { readonly [Key in `${Operation}_permissions`]?: readonly { role: string; permission: Permission }[] };

@@ -4,8 +4,11 @@ import { type Filter, type Metadata, nameOf, type TableName, tablesOf } from './
 
 export type Query = (text: string) => Promise<Record<string, unknown>[]>;
 
-/** The value of a session variable, by its name in lower case. It is told what the variable is compared with. */
-export type Variables = (name: string, use: { table: string; column: string; isList: boolean }) => string;
+export interface Variables {
+  /** By its name in lower case. It is told what the variable is compared with. */
+  get(name: string, use: { table: string; column: string; isList: boolean }): string;
+  readonly all: Readonly<Record<string, string>>;
+}
 
 interface ForeignKey {
   readonly source: string;
@@ -95,7 +98,7 @@ export class PlainSql {
   }
 
   value(table: string, column: string, value: unknown, variables: Variables, isList = false): string {
-    return literal(isVariable(value) ? variables(value.toLowerCase(), { table, column, isList }) : value);
+    return literal(isVariable(value) ? variables.get(value.toLowerCase(), { table, column, isList }) : value);
   }
 
   private filter(filter: Filter, scope: Scope): string {
@@ -117,7 +120,7 @@ export class PlainSql {
       const { _table, _where } = value as { _table: TableName; _where: Filter };
       return this.exists(nameOf(_table), [], _where, scope);
     }
-    if (!this.columnsOf(scope.table).includes(key)) {
+    if (!this.cell(key, scope)) {
       const { target, pairs } = this.relationship(scope.table, key);
       return this.exists(target, pairs, value as Filter, scope);
     }
@@ -128,6 +131,19 @@ export class PlainSql {
     );
   }
 
+  private tracked(table: string) {
+    return tablesOf(this.metadata).find((each) => nameOf(each.table) === table);
+  }
+
+  /** A column, or a computed field's call. */
+  private cell(name: string, { table, depth, variables }: Scope): string | undefined {
+    if (this.columnsOf(table).includes(name)) return `t${depth}.${quoted(name)}`;
+    const computed = this.tracked(table)?.computed_fields?.find((each) => each.name === name)?.definition;
+    if (!computed) return undefined;
+    const session = computed.session_argument && `, ${quoted(computed.session_argument)} => ${literal(variables.all)}`;
+    return `${tableSql(nameOf(computed.function))}(t${depth}${session ?? ''})`;
+  }
+
   private exists(table: string, pairs: readonly (readonly string[])[], filter: Filter, outer: Scope): string {
     const depth = outer.depth + 1;
     const ties = pairs.map(([own = '', other = '']) => `t${outer.depth}.${quoted(own)} = t${depth}.${quoted(other)}`);
@@ -135,8 +151,9 @@ export class PlainSql {
     return `exists (select from ${tableSql(table)} t${depth} where ${where})`;
   }
 
-  private comparison(column: string, operator: string, operand: unknown, { table, depth, variables }: Scope): string {
-    const cell = `t${depth}.${quoted(column)}`;
+  private comparison(column: string, operator: string, operand: unknown, scope: Scope): string {
+    const { table, depth, variables } = scope;
+    const cell = this.cell(column, scope);
     if (operator === 'is_null') return `(${cell} is ${operand ? '' : 'not '}null)`;
     if (operator === 'in' || operator === 'nin') {
       const list = Array.isArray(operand)
@@ -155,7 +172,7 @@ export class PlainSql {
 
   /** Each pair is a column of the table, and one of the target. */
   private relationship(table: string, name: string): { target: string; pairs: string[][] } {
-    const tracked = tablesOf(this.metadata).find((each) => nameOf(each.table) === table);
+    const tracked = this.tracked(table);
     const all = [...(tracked?.object_relationships ?? []), ...(tracked?.array_relationships ?? [])];
     const { manual_configuration: manual, foreign_key_constraint_on: on } =
       all.find((each) => each.name === name)?.using ?? {};

@@ -3,11 +3,13 @@ import { describe, expect, onTestFinished, test } from 'vitest';
 import { createGuard } from '../../src/index.ts';
 import { parseArrayLiteral } from '../../src/policy/hasura-claims.ts';
 import { signToken } from '../../src/server/tokens.ts';
-import { ids, SECRET, sign } from '../support/client.js';
+import { runCli } from '../support/cli.js';
+import { ids, post, SECRET, sign } from '../support/client.js';
 import { engines, postgres, sqlite } from '../support/engines.js';
 import { ownGateway, refusal, sharedGateway } from '../support/gateway.js';
 import { listenOn, TRANSPORTS } from '../support/listeners.js';
-import { literal } from '../support/project.js';
+import { literal, ownProject } from '../support/project.js';
+import { openStudio } from '../support/studio.js';
 
 const NAMESPACE = 'https://hasura.io/jwt/claims';
 const NOTES = '{ notes { id } }';
@@ -174,6 +176,25 @@ test('another namespace is the only one, and acceptToken sees the active role', 
   expect(await seen(gateway, token)).toEqual([1]);
   expect(await seen(gateway, token, 'editor')).toBe('401 UNAUTHENTICATED');
   expect(await seen(gateway, tokenFor(['user']))).toBe('401 UNAUTHENTICATED');
+});
+
+test('token, explain, test and Studio work on such a project', async () => {
+  const files = {
+    'rowgate.config.json': '{ "auth": { "hasura": true } }',
+    'roles/main.test.yaml': `Teams:
+      as: { roles: member, claims: { x-hasura-teams: "{a,b}" } }
+      expect: [{ type: Note, only: [1, 2] }]`,
+  };
+  const project = await ownProject(sqlite, { ...source, files });
+  const claims = { 'x-hasura-teams': '{b}' };
+  const { stdout } = await runCli(project, ['token', '--role', 'member,editor', '--claims', JSON.stringify(claims)]);
+  const explained = await runCli(project, ['explain', 'Note', '2', '--token', stdout.trim()]);
+  expect(explained.stdout).toContain('is allowed.\nRoles: member\n');
+  expect(await runCli(project, ['test'])).toMatchObject({ code: 0 });
+  const { link, call } = await openStudio(project);
+  const { result: token } = await call('token', { sub: '', roles: ['member'], claims });
+  const response = await post(`${link.origin}/graphql`, NOTES, await headersOf(token));
+  expect(await response.json()).toEqual({ data: { notes: [{ id: '2' }] } });
 });
 
 test('without the setting, the header and braces mean nothing', async () => {
