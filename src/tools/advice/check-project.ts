@@ -28,6 +28,15 @@ const ADVISERS: Record<string, (project: Project, storage: Storage) => Iterable<
   'required-column': requiredColumns,
 };
 
+const OF_JOINED_ROLES = ['voided-restriction', 'different-conditions'];
+
+/** A token for Hasura brings one role. */
+const mayJoinRoles = ({ hasHasuraClaims, rules, defaultRolesOf }: Project) =>
+  !hasHasuraClaims ||
+  defaultRolesOf({ claims: { sub: 'anyone' }, roles: [] }).length > 0 ||
+  rules.assignments !== undefined ||
+  [...rules.roles.values()].some(({ bases }) => bases.length > 0);
+
 /** The warnings about a project that loads, less those that its files silence. */
 export async function adviceOn(project: Project): Promise<Problem[]> {
   const { dialect } = project.database;
@@ -37,7 +46,10 @@ export async function adviceOn(project: Project): Promise<Problem[]> {
     catalog: await dialect.readCatalog(db, project.model.tables),
     keyTrials: await tryKeys(project.model, db),
   };
-  return Object.entries(ADVISERS).flatMap(([code, advise]) =>
+  const advisers = Object.entries(ADVISERS).filter(
+    ([code]) => mayJoinRoles(project) || !OF_JOINED_ROLES.includes(code),
+  );
+  return advisers.flatMap(([code, advise]) =>
     [...advise(project, storage)]
       .filter(({ place }) => !isSilenced(place, code))
       .map((advice) => ({ severity: 'warning' as const, code, ...advice })),

@@ -5,13 +5,10 @@ import { anyOf } from './condition.js';
 import { type Grant, namesOf, type Terms } from './grants.js';
 import { implies } from './implication.js';
 import type { RolePlan } from './inheritance.js';
+import { isSettable } from './keys.js';
 import { pinOf, type Stamp } from './presets.js';
 import type { Schema } from './schema.js';
 import type { Tracked } from './tables.js';
-
-/** Whether some input has the column. */
-export const isSettable = (column: FoundColumn, { found }: Tracked, isUpdate: boolean) =>
-  !column.isCounter && !column.isComputed && !(isUpdate && found.key.includes(column));
 
 class RoleJudge {
   constructor(
@@ -51,21 +48,39 @@ class RoleJudge {
       grant.reasons.push('a write reaches only rows that the role can read, and its filter may allow others');
   }
 
+  private references(grant: Grant, table: Tracked, written: readonly FoundColumn[]): void {
+    const isInsert = grant.permission.operation === 'insert';
+    for (const { table: owner, columns, isGuessed } of this.schema.links) {
+      const given = columns.filter((each) => written.includes(each) && isSettable(each, table, !isInsert));
+      if (owner !== table.found || given.length === 0) continue;
+      const open = isInsert && columns.length > 1 ? columns.filter((each) => each.nullable && !each.defaultSql) : [];
+      if (isGuessed)
+        grant.reasons.push(`${namesOf(columns)} must name a row that exists, though no foreign key says so`);
+      if (open.some((each) => !given.includes(each)))
+        grant.reasons.push(`an insert that gives part of ${namesOf(columns)} must give the rest, and the role can't`);
+      else if (open.length > 0)
+        grant.notes.push(`an insert that gives part of ${namesOf(columns)} must give the rest, if only as null`);
+    }
+  }
+
   columns(grant: Grant, { table, columns, presets, isInternal }: Terms): void {
     const isUpdate = grant.permission.operation === 'update';
     const fixed = columns.filter((column) => !column.isComputed && !isSettable(column, table, isUpdate));
     if (fixed.length > 0)
       grant.notes.push(`no role can ${isUpdate ? 'change a key or a counter' : 'set a counter'}: ${namesOf(fixed)}`);
-    const unenforced = this.schema.links
-      .filter((link) => link.isGuessed && link.table === table.found)
-      .flatMap((link) => link.columns.filter((column) => columns.includes(column)));
-    if (unenforced.length > 0)
-      grant.notes.push(`${namesOf(unenforced)} must name a row that exists, though no foreign key says so`);
+    this.references(grant, table, [...columns, ...presets.map(({ column }) => column)]);
     const pinned = presets.filter((each) => !this.stamps.has(each.column) && pinOf(each)).map(({ column }) => column);
+    const given = [...columns, ...(isInternal ? pinned : [])];
     if (isInternal && pinned.length > 0)
       grant.notes.push(`server code runs no hook, so it must give the preset value of ${namesOf(pinned)} itself`);
+    if (
+      !isUpdate &&
+      !isInternal &&
+      table.found.key.some((each) => !given.includes(each) && !this.isReadable(table, each))
+    )
+      grant.notes.push("an insert answers with the new row's key, which the role can't otherwise read");
     if (!isUpdate || this.readsOf(table).length === 0) return;
-    const given = [...columns, ...(isInternal ? pinned : [])];
+
     const blind = given.filter((column) => isSettable(column, table, true) && !this.isReadable(table, column));
     if (blind.length > 0) grant.reasons.push(`an update can't give ${namesOf(blind)}, which the role can't read`);
   }

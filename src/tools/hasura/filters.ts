@@ -42,7 +42,7 @@ function listTest(column: FoundColumn, value: Item): Condition {
 }
 
 function patternTest(column: FoundColumn, value: Item, ignoresCase: boolean): Condition {
-  if (!/^(text|varchar|character varying)/i.test(column.native))
+  if (column.enumValues || !/^(text|varchar|character varying)(\(\d+\))?$/i.test(column.native))
     throw new Inexpressible(`a pattern means something else for "${column.name}", of type ${column.native}`);
   const pattern = operandOf(value, column);
   if (ignoresCase && (pattern.kind !== 'constant' || /\P{ASCII}/u.test(pattern.text)))

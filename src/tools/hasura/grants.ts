@@ -119,8 +119,8 @@ function judgeSelect(grant: Grant, { table, columns }: Terms): void {
   const hidden = table.found.key.filter((column) => !columns.includes(column));
   if (hidden.length > 0) grant.close(`it hides ${namesOf(hidden)}, and a readable row always shows its key`);
   const limit = body.find('limit');
-  if (limit && !(limit.content instanceof Numeral && Number(limit.json) >= DEFAULT_LIMITS.rows))
-    grant.close(`it limits an answer to ${limit.json} rows, and "limits.rows" is one for all roles`);
+  if (limit && !(limit.content instanceof Numeral && Number(limit.json) >= DEFAULT_LIMITS.pageSize))
+    grant.close(`it limits an answer to ${limit.json} rows, and "limits.pageSize" is one for all roles`);
   const roots = body.find('query_root_fields')?.list.map(({ text }) => text);
   if (roots && !roots.includes('select'))
     grant.close('its "query_root_fields" keep the role from listing the rows, and "@api" is one for all roles');
@@ -142,7 +142,15 @@ export function grantOf(entry: TableEntry, permission: Permission, tables: Table
     if (!table) throw new Unsound("the database has no such table, or it can't be served");
     requireKnownKeys(permission);
     const reader = new FilterReader(tables, table);
-    const terms = termsOf(permission, table, reader);
+    const given = termsOf(permission, table, reader);
+    const hidesKey =
+      permission.operation === 'select' && !table.found.key.every((each) => given.columns.includes(each));
+    const excerpt = hidesKey && tables.excerpts.get(table);
+    if (excerpt)
+      grant.notes.push(
+        'it hides the key, so the rows are in a read-only type of their own, to which no relationship leads',
+      );
+    const terms = excerpt ? { ...given, table: excerpt } : given;
     grant.reasons.push(...reader.omissions);
     if (reader.omissions.size > 0 && (isNever(terms.filter) || isNever(terms.check))) grant.isClosed = true;
     else grant.terms = terms;

@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { Database } from '../../database/connection.js';
-import { loadRoles } from '../../language/load-roles.js';
+
 import { configNamesIn } from '../../project/config-file.js';
 import { connect, reportDatabaseError } from '../../project/connect.js';
 import { pathsIn, shownName } from '../../project/files.js';
@@ -13,7 +13,7 @@ import { findDifferences } from './differences.js';
 import { grantOf } from './grants.js';
 import { planRoles } from './inheritance.js';
 import { type Metadata, readMetadata } from './metadata.js';
-import { planPresets, presetsModule } from './presets.js';
+import { planPresets, presetsModule, stampsAsLeftovers } from './presets.js';
 import { Parameters } from './print-condition.js';
 import { type Findings, type Report, reportOf } from './report.js';
 import { RoleFiles } from './role-files.js';
@@ -21,7 +21,7 @@ import { RulePlanner } from './rules.js';
 import { Schema } from './schema.js';
 import { schemaFilesFor } from './schema-text.js';
 import { findTables } from './tables.js';
-import { closeInvalid, trialModel } from './trial.js';
+import { closeInvalid, requireLoading, trialModel } from './trial.js';
 
 const PRESETS = 'presets.ts';
 
@@ -80,7 +80,7 @@ async function translate(
   const schema = new Schema(tables);
   closeInvalid(grants, schema, await trialModel(inFolder('schema', schemaFilesOf(schema.plan)), settings, database));
   const stamps = planPresets(grants, schema);
-  const leftovers = [...metadata.leftovers, ...schema.leftovers];
+  const leftovers = [...metadata.leftovers, ...schema.leftovers, ...stampsAsLeftovers(stamps, schema)];
   const roles = planRoles(metadata, grants, leftovers);
   for (const role of roles) findDifferences(role, schema, stamps);
 
@@ -90,8 +90,7 @@ async function translate(
     'roles',
     new RoleFiles(schema, new RulePlanner(schema, stamps), parameters).filesFor(roles),
   );
-  loadRoles(roleFiles, await trialModel(schemaFiles, settings, database), problems);
-  if (problems.failures > 0) throw new ProjectError(problems.errors);
+  requireLoading(await trialModel(schemaFiles, settings, database), roleFiles);
 
   const presets = presetsModule(new Map(roles.map(({ name, written }) => [name, written])), stamps, schema);
   const files = [

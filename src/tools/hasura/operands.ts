@@ -1,4 +1,5 @@
 import { coerce, typeOf } from '../../model/values.js';
+import { enumValuesFor } from '../init/enums.js';
 import type { FoundColumn } from '../init/survey.js';
 import type { Operand } from './condition.js';
 import { type Item, Numeral } from './document.js';
@@ -23,6 +24,14 @@ const PARAMETER_TYPES: Partial<Record<FoundColumn['domain'], string>> = {
 /** Hasura takes these out of the token's claims before it makes the session. */
 const NO_VARIABLES = ['x-hasura-allowed-roles', 'x-hasura-default-role'];
 
+const labelsOf = ({ enumValues, types }: FoundColumn) => enumValues ?? types[0]?.labels;
+
+/** Rules know an enum's value by its name, which differs from a label that is no GraphQL name. */
+function enumNamesOf(column: FoundColumn): Map<string | undefined, string> {
+  const labels = labelsOf(column) ?? [];
+  return new Map(enumValuesFor(labels).map(({ name }, index) => [labels[index], name]));
+}
+
 export function variableIn({ content }: Item): string | undefined {
   const name = typeof content === 'string' ? content.toLowerCase() : '';
   if (name === 'req_user_id') return 'x-hasura-user-id';
@@ -31,8 +40,11 @@ export function variableIn({ content }: Item): string | undefined {
 
 export function variableFor(name: string, column: FoundColumn, isList = false): Operand {
   if (NO_VARIABLES.includes(name) || !/^[\w-]+$/.test(name)) throw new Unsound(`"${name}" is no session variable`);
-  const type = PARAMETER_TYPES[column.domain];
+  const isKey = /-ids?$/.test(name) && (column.domain === 'integer' || column.domain === 'text');
+  const type = isKey ? 'ID' : PARAMETER_TYPES[column.domain];
   if (!type) throw new Inexpressible(`the text of "${name}" can't be read as ${column.native}`);
+  if ([...enumNamesOf(column)].some(([label, value]) => label !== value))
+    throw new Inexpressible(`"${name}" holds a label of ${column.native}, and a parameter would need its name`);
   return { kind: 'variable', name, type: isList ? `[${type}]` : type };
 }
 
@@ -71,6 +83,7 @@ export function constantOf(item: Item, column: FoundColumn): string | boolean {
       case 'datetime':
         return timeOf(text ?? '', column);
       case 'text':
+        return labelsOf(column) ? enumNamesOf(column).get(text) : text;
       case 'uuid':
         return text;
       default:

@@ -3,6 +3,9 @@ import type { FoundColumn } from '../init/survey.js';
 import type { Condition, Operand } from './condition.js';
 import type { Item } from './document.js';
 import type { Grant } from './grants.js';
+import { isSettable } from './keys.js';
+import type { Leftover } from './leftovers.js';
+import { ADMIN, shownTable } from './metadata.js';
 import { constantOf, operandOf } from './operands.js';
 import type { Schema } from './schema.js';
 
@@ -27,7 +30,12 @@ const codeOf = (value: unknown) => inspect(value, { breakLength: Infinity, maxSt
 export function presetOf(column: FoundColumn, value: Item): Preset {
   if (value.content === null) return { column, code: 'null' };
   const operand = operandOf(value, column);
-  if (operand.kind === 'variable') return { column, operand, code: `claims[${codeOf(operand.name)}]` };
+  if (operand.kind === 'variable') {
+    const claim = `claims[${codeOf(operand.name)}]`;
+    // A session variable is text. Where it is neither true nor false, the rule refuses the write.
+    const code = column.domain === 'boolean' ? `/^(t|true|y|yes|on|1)$/i.test(String(${claim}))` : claim;
+    return { column, operand, code };
+  }
   if (operand.kind !== 'now') return { column, operand, code: codeOf(constantOf(value, column)) };
   return { column, operand, code: `new Date().toISOString()${operand.type === 'Date' ? '.slice(0, 10)' : ''}` };
 }
@@ -37,6 +45,9 @@ export function pinOf({ column, operand }: Preset): Condition | undefined {
   if (!operand) return { kind: 'compare', column, operator: 'IS NULL', operands: [] };
   return operand.kind === 'now' ? undefined : { kind: 'compare', column, operator: '=', operands: [operand] };
 }
+
+const hasSettable = ({ terms, permission }: Grant, columns: readonly FoundColumn[]) =>
+  columns.some((column) => terms && isSettable(column, terms.table, permission.operation === 'update'));
 
 function stampFor(column: FoundColumn, writes: readonly Grant[], schema: Schema): Stamp | undefined {
   const operandIn = ({ terms }: Grant) => terms?.presets.find((each) => each.column === column)?.operand;
@@ -53,7 +64,9 @@ function stampFor(column: FoundColumn, writes: readonly Grant[], schema: Schema)
   const isFixed =
     writes[0]?.terms?.table.found.key.includes(column) ||
     schema.links.some(({ isPlain, columns }) => !isPlain && columns.includes(column));
-  return writes.every(agrees) && !(isFixed && on.includes('update')) ? { operand, on } : undefined;
+  // A write needs some field that its role may give, and a stamped one is none.
+  const isNeeded = setting.some((grant) => !hasSettable(grant, grant.terms?.columns ?? []));
+  return writes.every(agrees) && !isNeeded && !(isFixed && on.includes('update')) ? { operand, on } : undefined;
 }
 
 /** Finds the stamps, and closes the permissions whose presets nothing can fill. */
@@ -67,17 +80,34 @@ export function planPresets(grants: readonly Grant[], schema: Schema): Map<Found
       const stamp = stampFor(column, writes, schema);
       if (stamp) stamps.set(column, stamp);
     }
-    for (const grant of writes)
-      for (const preset of grant.terms?.presets.filter(({ column }) => !stamps.has(column)) ?? []) {
+    for (const grant of writes) {
+      const { columns = [], presets = [] } = grant.terms ?? {};
+      const isIdle = grant.permission.operation === 'update' && columns.length + presets.length === 0;
+      if (!isIdle && !hasSettable(grant, [...columns, ...presets.filter(pinOf).map(({ column }) => column)]))
+        grant.close('a write needs a field that its role may give, and this has none');
+      for (const preset of presets.filter(({ column }) => !stamps.has(column))) {
         const { column } = preset;
         const isKept = grant.permission.operation === 'update' && table.found.key.includes(column);
         if (isKept || column.isCounter || column.isComputed) grant.close(`its preset "${column.name}" can't be set`);
         else if (grant.terms?.isInternal && !pinOf(preset))
           grant.close(`only a hook could set "${column.name}" to the time, and server code runs none`);
       }
+    }
   }
   return stamps;
 }
+
+export const stampsAsLeftovers = (stamps: ReadonlyMap<FoundColumn, Stamp>, { tables }: Schema): Leftover[] =>
+  tables.all.flatMap(({ entry, found }) =>
+    found.columns
+      .filter((column) => stamps.has(column))
+      .map(({ name }) => ({
+        kind: `Writes of "${ADMIN}" without presets`,
+        name: `${shownTable(entry)}.${name}`,
+        advice: 'Every other role has the same preset, so it is a "@stamp", which no role can override',
+        place: entry.place,
+      })),
+  );
 
 /** A module of hooks for the presets that differ by role. `grantsOf` has what stands in each role's own file. */
 export function presetsModule(
@@ -88,7 +118,8 @@ export function presetsModule(
   const hooks = schema.tables.all.flatMap((table) => {
     const lines = [...grantsOf].flatMap(([role, grants]) =>
       grants.flatMap(({ openTerms, permission }) => {
-        const presets = openTerms?.table === table ? openTerms.presets.filter(({ column }) => !stamps.has(column)) : [];
+        if (openTerms?.table !== table || openTerms.isInternal) return [];
+        const presets = openTerms.presets.filter(({ column }) => !stamps.has(column));
         const values = presets.map(({ column, code }) => `${schema.fieldOf(table, column).name}: ${code}`).join(', ');
         const given = values.includes('claims[') ? 'claims' : '';
         return values ? `    [${codeOf(role)}, '${permission.operation}', (${given}) => ({ ${values} })],\n` : [];

@@ -60,8 +60,8 @@ export function reportOf({ metadata, schema, grants, leftovers }: Findings, writ
       type: schema.typeOf(table).name,
       fields: Object.fromEntries(table.found.columns.map((each) => [each.name, schema.fieldOf(table, each).name])),
     })),
-    permissions: grants.map(({ entry, permission, status, reasons, notes }) => {
-      const table = tables.named(entry);
+    permissions: grants.map(({ entry, permission, terms, status, reasons, notes }) => {
+      const table = terms?.table ?? tables.named(entry);
       return {
         table: shownTable(entry),
         type: table && schema.typeOf(table).name,

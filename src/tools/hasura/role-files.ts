@@ -15,12 +15,16 @@ const WIDTH = 110;
 /** A shorter condition says more than a name would. */
 const SHORTEST_TEMPLATE = 45;
 
-const ADMIN_ROLE = `// Hasura's own role. Only a token that allows it gets it: there is no admin secret.
+/** A stamp binds every role, and Hasura's presets leave this one's updates alone. */
+function adminRole(stamped: readonly string[]): string {
+  const closed = `  // Closed update: a stamp would change the row.\n  ${stamped.join(', ')} { read, insert, delete }\n`;
+  return `// Hasura's own role. Only a token that allows it gets it: there is no admin secret.
 role ${ADMIN} {
   * { read, insert, update, delete }
-  right Administration
+${stamped.length > 0 ? closed : ''}  right Administration
 }
 `;
+}
 
 /** Text from the metadata must not end the comment. */
 export const oneLine = (text: string) => text.replace(/[\p{Cc}\u2028\u2029]+/gu, ' ');
@@ -78,7 +82,11 @@ export class RoleFiles {
     const templates = [...this.templates].map(([text, name]) => block(`template ${name}`, text)).sort();
     const shared = [this.parameters.declarations.join('\n'), ...templates].filter(Boolean);
     if (shared.length > 0) files.set('shared.role', `${shared.join('\n\n')}\n`);
-    return files.set(`${ADMIN}.role`, ADMIN_ROLE);
+    const stamped = this.schema.plan.types.filter(
+      ({ table }) =>
+        !table.hasGuessedKey && table.columns.some((column) => this.planner.stamps.get(column)?.on.includes('update')),
+    );
+    return files.set(`${ADMIN}.role`, adminRole(stamped.map(({ name }) => name)));
   }
 
   private sectionsOf({ written }: RolePlan): Map<Tracked, Section[]> {
@@ -86,8 +94,8 @@ export class RoleFiles {
     const targets = written.flatMap(({ openTerms, permission: { operation } }) =>
       openTerms && (operation === 'insert' || operation === 'update') ? planner.targetsOf(openTerms, operation) : [],
     );
-    const types = schema.tables.all.map((table) => {
-      const onTable = written.filter(({ entry }) => entry === table.entry);
+    const types = schema.tables.withExcerpts.map((table) => {
+      const onTable = written.filter(({ entry, terms }) => (terms?.table ?? schema.tables.named(entry)) === table);
       const sections = OPERATIONS.flatMap((operation): Section[] => {
         const grants = onTable.filter(({ permission }) => permission.operation === operation);
         const rulesOf = (isClosed: boolean) => {

@@ -1,8 +1,8 @@
 import type { FoundColumn } from '../init/survey.js';
-import { ALWAYS, allOf, anyOf, type Condition, isAlways, NEVER } from './condition.js';
-import { isSettable } from './differences.js';
+import { ALWAYS, allOf, anyOf, type Condition, isAlways } from './condition.js';
 import type { Terms } from './grants.js';
 import { implies } from './implication.js';
+import { isSettable } from './keys.js';
 import type { Operation } from './metadata.js';
 import { pinOf, type Stamp } from './presets.js';
 import type { Schema } from './schema.js';
@@ -23,11 +23,14 @@ const needed = (...conditions: Condition[]) => conditions.filter((each) => !isAl
 export class RulePlanner {
   constructor(
     private readonly schema: Schema,
-    private readonly stamps: ReadonlyMap<FoundColumn, Stamp>,
+    readonly stamps: ReadonlyMap<FoundColumn, Stamp>,
   ) {}
 
+  /** A reference by columns follows the rules of its columns' own fields. */
   private fieldsOf(table: Tracked, columns: readonly FoundColumn[]): string[] {
-    return this.schema.fieldsWithin(table, columns).map(({ name }) => name);
+    return table.found.columns
+      .filter((each) => columns.includes(each))
+      .map((each) => this.schema.fieldOf(table, each).name);
   }
 
   /** Of the selects that one role has on a type. A cell shows where a select that lists its column holds. */
@@ -69,13 +72,7 @@ export class RulePlanner {
     const after = needed(check, ...pins);
     const given = this.givenBy(terms, operation);
     const fields = hasEveryColumn && presets.every(pinOf) ? undefined : this.fieldsOf(table, given);
-    if (fields?.length === 0) {
-      if (operation === 'update') return [];
-      // A list can't be empty, so the fields are closed one by one.
-      const others = table.found.columns.filter((each) => isSettable(each, table, false) && !this.stamps.has(each));
-      const closing = { right, fields: this.fieldsOf(table, others), conditions: [NEVER] };
-      return [{ right, conditions: after }, ...(others.length > 0 ? [closing] : [])];
-    }
+    if (fields?.length === 0) return [];
     if (operation === 'insert' || (implies(filter, allOf(after)) && implies(allOf(after), filter)))
       return [{ right, fields, conditions: after }];
     const timed: Rule[] = [

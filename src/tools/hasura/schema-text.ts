@@ -1,3 +1,4 @@
+import { KEY_DOMAINS } from '../../model/column-types.js';
 import { OPERATIONS } from '../../model/directives.js';
 import { EnumValue, type FieldPlan, type TypePlan } from '../init/plan.js';
 import { schemaFilesOf } from '../init/schema-files.js';
@@ -21,15 +22,18 @@ export function schemaFilesFor(
 ): Map<string, string> {
   const open = grants.flatMap(({ openTerms }) => openTerms ?? []);
   const filled = grants
-    .filter(({ permission }) => permission.operation === 'insert')
+    .filter(({ permission, terms }) => permission.operation === 'insert' && !terms?.isInternal)
     .flatMap(({ openTerms }) => openTerms?.presets.map(({ column }) => column) ?? []);
 
   const fieldOf = (field: FieldPlan): FieldPlan => {
-    const { column, directives } = field;
+    const { column, link, directives } = field;
     const { operand, on = [] } = (column && stamps.get(column)) ?? {};
-    if (operand?.kind === 'variable' || operand?.kind === 'now') {
+    if (column && (operand?.kind === 'variable' || operand?.kind === 'now')) {
       const rights = on.includes('update') ? on.map((each) => new EnumValue(each.toUpperCase())) : undefined;
-      const stamp = { parameter: parameters.nameOf(operand), on: rights };
+      // A stamp's parameter has the field's very scalar.
+      const keyType = KEY_DOMAINS.includes(column.domain) ? 'ID' : operand.type;
+      const type = link ? keyType : field.type.replace('!', '');
+      const stamp = { parameter: parameters.nameOf({ ...operand, type }), on: rights };
       return { ...field, directives: { ...directives, default: directives.default && !on.includes('insert'), stamp } };
     }
     if (!column || column.nullable || !filled.includes(column)) return field;
@@ -46,7 +50,7 @@ export function schemaFilesFor(
       ...type,
       comment: [type.comment, remark].filter(Boolean).join(' '),
       directives: { ...type.directives, api: lacksTotals && { operations: WITHOUT_TOTALS } },
-      fields: type.fields.map(fieldOf),
+      fields: type.table.hasGuessedKey ? type.fields : type.fields.map(fieldOf),
     };
   };
   return schemaFilesOf({ ...schema.plan, types: schema.plan.types.map(typeOf) });

@@ -1,5 +1,6 @@
 import { isUniqueBy } from '../init/keys.js';
 import { foreignLinks, type Link, type Links } from '../init/links.js';
+import { rootFieldsOf, typeNamespace } from '../init/naming.js';
 import type { FieldPlan, SchemaPlan, TypePlan } from '../init/plan.js';
 import { planSchema } from '../init/plan-schema.js';
 import type { Note } from '../init/report.js';
@@ -28,7 +29,36 @@ function addManual(links: Links, table: Tracked, { target, pairs }: Join): void 
   const targetColumns = pairs.map(([, theirs]) => theirs);
   const link = { table: table.found, columns, target: target.found, targetColumns, isGuessed: true };
   const leadsElsewhere = pairs.some(([own, theirs]) => own !== theirs);
+  // A written reference must find its row, and a view may leave rows out.
+  const isWritten = table.entry.permissions.some(({ operation }) => operation === 'insert' || operation === 'update');
+  if (target.found.isView && !table.found.isView && isWritten) return;
   if (leadsElsewhere && isUnique(target.found, targetColumns) && links.typesAgree(link)) links.add(link);
+}
+
+function excerptTypes({ types, enums }: SchemaPlan, { excerpts }: Tables): TypePlan[] {
+  const names = typeNamespace([...types, ...enums].flatMap(({ name }) => [name, ...rootFieldsOf(name)]));
+  return [...excerpts].map(([whole, { found }]) => {
+    const { name, fields } = types.find(({ table }) => table === whole.found) as TypePlan;
+    const { layout, isView } = found;
+    return {
+      name: names.claim([`${name}Excerpt`], rootFieldsOf),
+      table: found,
+      comment: `${name}, for the roles that can't read its key. The key here may repeat.`,
+      directives: {
+        table: {
+          name: layout.name,
+          schema: layout.isHome ? undefined : layout.schema,
+          guessedKey: !isView || undefined,
+        },
+      },
+      fields: fields
+        .filter(({ column, link }) => column ?? link)
+        .map((field) => ({
+          ...field,
+          directives: { ...field.directives, key: found.key.some((column) => column === field.column) },
+        })),
+    };
+  });
 }
 
 /** The schema for the tracked tables, with the relationships under their own names. */
@@ -67,7 +97,8 @@ export class Schema {
       }))
       .toSorted((a, b) => Number(!a.name && !a.reverseName) - Number(!b.name && !b.reverseName));
     // The source's column lists say who sees what, so no column is hidden for its name.
-    this.plan = planSchema({ tables: found, links: this.links, secrets: new Set() }, this.notes);
+    const plan = planSchema({ tables: found, links: this.links, secrets: new Set() }, this.notes);
+    this.plan = { ...plan, types: [...plan.types, ...excerptTypes(plan, tables)] };
 
     for (const { table, name, join, place } of relationships) {
       if (this.typeOf(table).fields.some((field) => field.name === name && !(field.column && !field.link))) continue;
@@ -75,13 +106,13 @@ export class Schema {
         ? 'The database lacks its foreign key, a column or a table'
         : isLinked(table, join)
           ? 'Each has a field of another name, since its own is taken or repeats another relationship'
-          : 'Neither end is a unique key of the same type. Rules still follow it; for clients, write a custom field';
+          : "It leads to no unique key of the same type, or would tie a table's writes to a view. Rules still follow it; for clients, write a custom field";
       this.leftovers.push({ kind: 'Relationships', name: `${shownTable(table.entry)}.${name}`, advice, place });
     }
   }
 
   trackedOf(found: FoundTable): Tracked {
-    return this.tables.all.find((each) => each.found === found) as Tracked;
+    return this.tables.withExcerpts.find((each) => each.found === found) as Tracked;
   }
 
   typeOf({ found }: Tracked): TypePlan {
@@ -90,13 +121,6 @@ export class Schema {
 
   fieldOf(table: Tracked, column: FoundColumn): FieldPlan {
     return this.typeOf(table).fields.find((field) => field.column === column) as FieldPlan;
-  }
-
-  /** The fields that hold nothing beyond these columns. */
-  fieldsWithin(table: Tracked, columns: readonly FoundColumn[]): FieldPlan[] {
-    return this.typeOf(table).fields.filter(({ column, link }) =>
-      column ? columns.includes(column) : link?.columns.every((each) => columns.includes(each)),
-    );
   }
 
   /** The field that a dot can follow in place of the join, since it finds the same one row. */

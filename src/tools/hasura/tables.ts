@@ -3,6 +3,7 @@ import { unrestrictedKysely } from '../../database/kysely-bridge.js';
 import { enumValuesFor } from '../init/enums.js';
 import type { Note } from '../init/report.js';
 import { type FoundColumn, type FoundTable, survey } from '../init/survey.js';
+import { excerptOf, withVisibleKey } from './keys.js';
 import { shownTable, type TableEntry, type TableName } from './metadata.js';
 
 /** The two ends of a relationship. */
@@ -24,11 +25,22 @@ export const sameSet = <T>(a: readonly T[], b: readonly T[]) =>
 
 /** The metadata's tables as the database has them. */
 export class Tables {
+  /** For the roles that can't read a table's key. */
+  readonly excerpts: ReadonlyMap<Tracked, Tracked>;
+
   constructor(
     readonly all: readonly Tracked[],
     /** What the survey left out or guessed. */
     readonly notes: readonly Note[],
-  ) {}
+  ) {
+    const pairs = all.map((table) => [table, excerptOf(table)] as const);
+    this.excerpts = new Map(pairs.flatMap(([table, excerpt]) => (excerpt ? [[table, excerpt]] : [])));
+  }
+
+  /** One for each type of the schema. */
+  get withExcerpts(): Tracked[] {
+    return this.all.flatMap((table) => [table, this.excerpts.get(table) ?? []].flat());
+  }
 
   named({ schema, name }: TableName): Tracked | undefined {
     return this.all.find(({ entry }) => entry.schema === schema && entry.name === name);
@@ -111,7 +123,7 @@ export async function findTables(entries: readonly TableEntry[], database: Datab
     const found = surveyed.tables.find(
       ({ layout }) => layout.name === entry.name && (isHome(entry) ? layout.isHome : layout.schema === entry.schema),
     );
-    return found ? [{ entry, found }] : [];
+    return found ? [withVisibleKey({ entry, found })] : [];
   });
   const notes = surveyed.notes.filter(({ isExpected }) => !isExpected);
   const enums = new Map<Tracked, string[]>();

@@ -1,8 +1,11 @@
+import { buildServedSchema } from '../../api/schema/served-schema.js';
 import type { Database } from '../../database/connection.js';
 import { unrestrictedKysely } from '../../database/kysely-bridge.js';
 import { loadRoles } from '../../language/load-roles.js';
+import { DEFAULT_LIMITS } from '../../limits.js';
 import type { Model } from '../../model/model.js';
 import { attachStorage } from '../../model/storage.js';
+import { checkDirectives } from '../../project/check-code.js';
 import { followForeignKeys } from '../../project/foreign-key-targets.js';
 import { loadModel } from '../../project/load-project.js';
 import type { Settings } from '../../project/settings.js';
@@ -25,6 +28,15 @@ export async function trialModel(schemaFiles: SourceFile[], settings: Settings, 
   }
   if (!model || problems.failures > 0) throw new ProjectError(problems.errors);
   return model;
+}
+
+/** Throws where the finished files would not start a gateway. */
+export function requireLoading(model: Model, roleFiles: readonly SourceFile[]): void {
+  const problems = new Problems();
+  const rules = loadRoles(roleFiles, model, problems);
+  if (rules) checkDirectives(model, rules, problems);
+  buildServedSchema(model, rules, { pageSize: DEFAULT_LIMITS.pageSize }, problems);
+  if (problems.failures > 0) throw new ProjectError(problems.errors);
 }
 
 /** The language has the last word on types, so each condition is put to it. */
