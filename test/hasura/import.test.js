@@ -279,6 +279,21 @@ describe.each(engines.filter((engine) => engine === sqlite || engine === postgre
     for (const lit of ['maybe', undefined]) await as(lit).fails('SESSION_PARAMETER_NOT_SET', create(3));
   });
 
+  test('a write that an heir reaches less with is reported as narrowed', async () => {
+    const post = {
+      select_permissions: by({ owner: all(MINE), lister: { columns: ['id'], filter: {} }, narrow: all({ id: 2 }) }),
+      delete_permissions: by({ owner: { filter: MINE } }),
+      update_permissions: by({ both: { columns: ['title'], filter: {} } }),
+    };
+    const inherited_roles = [
+      { role_name: 'narrow', role_set: ['owner'] },
+      { role_name: 'both', role_set: ['owner', 'lister'] },
+    ];
+    const project = await imported(engine, SQL, blog({ post }, { inherited_roles }));
+    expect(project.verdict('owner', 'delete').reasons).toEqual([expect.stringContaining('its heir "narrow"')]);
+    expect(project.verdict('both', 'update').reasons).toEqual([expect.stringContaining('"title"')]);
+  });
+
   test('a repeated condition is one template', async () => {
     const filter = { ballots: { person_id: { _eq: ME } }, title: { _neq: '#' }, _not: { title: 'A#"[x]' } };
     const post = { select_permissions: by({ user: all(filter) }), delete_permissions: by({ user: { filter } }) };
@@ -305,6 +320,31 @@ describe.each(engines.filter((engine) => engine === sqlite || engine === postgre
     expect(await project.as('role').list('orders')).toEqual([1]);
   });
 });
+
+test.runIf(engines.includes(postgres))(
+  'a trigger may fill a required column, and a stamp the time of an update',
+  async () => {
+    const sql = [
+      'create table task (id int primary key, code text not null, closed_by int, closed_at timestamptz)',
+      "create function code() returns trigger language plpgsql as $$ begin new.code := 'T'; return new; end $$",
+      'create trigger code before insert on task for each row execute function code()',
+    ];
+    const task = table('task', {
+      select_permissions: by({ user: all() }),
+      insert_permissions: by({ user: { columns: ['id'], check: {} } }),
+      update_permissions: by({ user: { columns: [], filter: {}, set: { closed_by: ME, closed_at: 'now' } } }),
+    });
+    const project = await imported(postgres, sql, metadataOf([task]));
+    const user = project.as('user');
+    expect(await user.data('mutation { createTask(input: { id: 1 }) { code } }')).toEqual({
+      createTask: { code: 'T' },
+    });
+    const close = (person) => `mutation { updateTask(id: 1, set: { closedBy: ${person} }) { closedAt } }`;
+    await user.fails('ACCESS_DENIED', close(2));
+    await project.as('admin').fails('ACCESS_DENIED', close(2));
+    expect((await user.data(close(1))).updateTask.closedAt).toMatch(/^20/);
+  },
+);
 
 test.runIf(engines.includes(postgres))("constants keep their meaning for PostgreSQL's types", async () => {
   const sql = [

@@ -65,7 +65,7 @@ function stampFor(column: FoundColumn, writes: readonly Grant[], schema: Schema)
     writes[0]?.terms?.table.found.key.includes(column) ||
     schema.links.some(({ isPlain, columns }) => !isPlain && columns.includes(column));
   // A write needs some field that its role may give, and a stamped one is none.
-  const isNeeded = setting.some((grant) => !hasSettable(grant, grant.terms?.columns ?? []));
+  const isNeeded = operand.kind !== 'now' && setting.some((grant) => !hasSettable(grant, grant.terms?.columns ?? []));
   return writes.every(agrees) && !isNeeded && !(isFixed && on.includes('update')) ? { operand, on } : undefined;
 }
 

@@ -21,9 +21,11 @@ export function schemaFilesFor(
   parameters: Parameters,
 ): Map<string, string> {
   const open = grants.flatMap(({ openTerms }) => openTerms ?? []);
-  const filled = grants
-    .filter(({ permission, terms }) => permission.operation === 'insert' && !terms?.isInternal)
-    .flatMap(({ openTerms }) => openTerms?.presets.map(({ column }) => column) ?? []);
+  const inserts = grants.flatMap(({ openTerms, permission }) => (permission.operation === 'insert' && openTerms) || []);
+  // Hasura requires no input, so what a role can't give must be optional.
+  const withheld = inserts.flatMap(({ table, columns }) =>
+    table.found.columns.filter((each) => !columns.includes(each)),
+  );
 
   const fieldOf = (field: FieldPlan): FieldPlan => {
     const { column, link, directives } = field;
@@ -36,8 +38,13 @@ export function schemaFilesFor(
       const stamp = { parameter: parameters.nameOf({ ...operand, type }), on: rights };
       return { ...field, directives: { ...directives, default: directives.default && !on.includes('insert'), stamp } };
     }
-    if (!column || column.nullable || !filled.includes(column)) return field;
-    return { ...field, directives: { ...directives, default: true }, comment: 'presets.ts fills it for some roles.' };
+    if (!column || column.nullable || directives.default || directives.generated || !withheld.includes(column))
+      return field;
+    return {
+      ...field,
+      directives: { ...directives, default: true },
+      comment: 'For some roles, a preset or a trigger must fill it.',
+    };
   };
 
   const typeOf = (type: TypePlan): TypePlan => {
