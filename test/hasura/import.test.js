@@ -232,8 +232,14 @@ describe.each(engines.filter((engine) => engine === sqlite || engine === postgre
     await chief.fails('ACCESS_DENIED', create('id: 7'));
     await project.as('robot').fails('ACCESS_DENIED', create('id: 7'));
 
-    expect((await user.data(update(1, 'score: 9'))).updatePost.editedAt).toMatch(/^20/);
-    for (const set of ['score: 10', 'title: "x"', 'editedAt: "2001-01-01T00:00:00Z"'])
+    const { editedAt } = (await user.data(update(1, 'score: 9'))).updatePost;
+    expect(editedAt).toMatch(/^20/);
+    for (const set of [
+      'score: 10',
+      'title: "x"',
+      'editedAt: "2001-01-01T00:00:00Z"',
+      `score: 8, editedAt: "${editedAt}"`,
+    ])
       await user.fails('ACCESS_DENIED', update(1, set));
     await user.fails('ACCESS_DENIED', update(2, 'score: 3'));
     // With no check, a row may leave the filter.

@@ -37,7 +37,7 @@ export function presetOf(column: FoundColumn, value: Item): Preset {
     return { column, operand, code };
   }
   if (operand.kind !== 'now') return { column, operand, code: codeOf(constantOf(value, column)) };
-  return { column, operand, code: `new Date().toISOString()${operand.type === 'Date' ? '.slice(0, 10)' : ''}` };
+  return { column, operand, code: 'new Date()' };
 }
 
 /** What holds the column to its preset, whoever fills it. A hook's time is not the request's, so that has none. */
@@ -134,11 +134,13 @@ type Hooks = NonNullable<Config['hooks']>;
 type Preset = [role: string, action: string, values: (claims: Readonly<Record<string, unknown>>) => object];
 
 // Fills what the caller leaves out. The role files refuse any other value.
+// No rule can test the time, so that is always set: a caller could otherwise send the old one back.
 const filling = (presets: Preset[]): Hooks[string] => ({
   beforeWrite({ action, changes }, { roles, claims }) {
     for (const [role, when, values] of presets) {
       if (when !== action || !roles.includes(role)) continue;
-      for (const { input } of changes) Object.assign(input, { ...values(claims), ...input });
+      for (const [field, value] of Object.entries(values(claims)))
+        for (const { input } of changes) if (value instanceof Date || !(field in input)) input[field] = value;
     }
   },
 });
