@@ -49,7 +49,8 @@ async function application({ node, libraries }, sourceIn, variables = {}) {
   const [dir, env] = [scratchFolder(), { ...nodeEnvironment(node), ...variables }];
   const inHost = (...command) => run(dir, env, ...command);
   writeFiles(dir, { 'package.json': '{ "private": true }' });
-  const install = ['npm', 'install', '--strict-peer-deps', '--engine-strict'];
+  // Two of Yoga's own dependencies declare Node 22.15, so on Node 20 only running them shows that they work.
+  const install = ['npm', 'install', '--strict-peer-deps', ...(node >= 22 ? ['--engine-strict'] : [])];
   await inHost(...install, '--save-exact', ...libraries, 'typescript@5', `@types/node@${node}`);
   await inHost(...install, await sourceIn(dir));
   return { dir, env, inHost };
