@@ -1,4 +1,4 @@
-import { GraphQLError } from 'graphql';
+import { GraphQLError, locatedError } from 'graphql';
 
 export type ErrorCode =
   | 'UNAUTHENTICATED'
@@ -60,3 +60,9 @@ export const notFound = (type: string) =>
 
 export const referenceNotFound = (type: string, field: string) =>
   new RowgateError('REFERENCE_NOT_FOUND', `"${type}.${field}" refers to a row that was not found.`, { type, field });
+
+/** The result of a request that did not get to run. */
+export const failure = (error: unknown) => ({ errors: [locatedError(error, undefined)] });
+
+/** The result of an operation that failed as a whole. */
+export const refused = (error: unknown) => ({ ...failure(error), data: null });

@@ -6,12 +6,11 @@ import {
   type GraphQLSchema,
   getDirectiveValues,
   getOperationAST,
-  locatedError,
   type OperationDefinitionNode,
 } from 'graphql';
 import type { Connection } from '../database/connection.js';
 import { DatabaseFailure } from '../database/failures.js';
-import { RowgateError } from '../errors.js';
+import { RowgateError, refused } from '../errors.js';
 import { execute } from '../executor/execute.js';
 import type { RunArgs } from '../executor/execution.js';
 import { coerceVariables } from '../executor/graphql-versions.js';
@@ -112,8 +111,6 @@ async function query(operation: Operation, args: ExecutionArgs): Promise<Executi
     ? { errors, data: null }
     : result;
 }
-
-const refused = (error: unknown): ExecutionResult => ({ errors: [locatedError(error, undefined)], data: null });
 
 export async function runOperation(
   session: Session,

@@ -1,6 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { type ExecutionArgs, type ExecutionResult, getOperationAST, locatedError } from 'graphql';
+import { type ExecutionArgs, type ExecutionResult, getOperationAST } from 'graphql';
 import { type FetchAPI, processRegularResult } from 'graphql-yoga';
+import { failure } from '../errors.js';
 import { tryParseJson } from '../model/json.js';
 import { isObject } from '../objects.js';
 import { pathOf } from '../project/config.js';
@@ -59,7 +60,7 @@ async function answer(exchange: Exchange, args: ExecutionArgs, type: string, res
     checkVariables(args.variableValues, exchange.project.limits);
     result = await exchange.execute(args);
   } catch (error) {
-    result = { errors: [locatedError(error, undefined)] };
+    result = failure(error);
   }
   const write = (each: ExecutionResult) =>
     processRegularResult(exchange.publicResult(each), ANSWER_API, type) as unknown as Answer;
@@ -67,7 +68,7 @@ async function answer(exchange: Exchange, args: ExecutionArgs, type: string, res
   try {
     written = write(result);
   } catch (error) {
-    written = write({ errors: [locatedError(error, undefined)] });
+    written = write(failure(error));
   }
   const { body, init } = written;
   const headers = { ...init.headers, ...exchange.answerHeaders, 'content-length': Buffer.byteLength(body) };

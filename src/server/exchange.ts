@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { type ExecutionArgs, type ExecutionResult, getOperationAST, type OperationDefinitionNode } from 'graphql';
 import { executeAs, type Requester } from '../api/run-operation.js';
+import { describesAll } from '../api/schema/served-schema.js';
 import type { Caller } from '../guard/session.js';
 import type { Stream } from '../live/stream.js';
 import { stringifyJson } from '../model/json.js';
@@ -69,7 +70,7 @@ export class Exchange {
     const errors = publicErrors(result.errors, {
       hasRun: 'data' in result,
       log: (fields, message) => logger.error({ requestId: this.id, ...fields }, message),
-      suggests: (settings.config.introspection ?? true) === true,
+      suggests: describesAll(settings.config),
     });
     this.errors = [...new Set(errors.map(({ extensions }) => String(extensions.code ?? 'OTHER')))];
     return { stringify: stringifyJson, ...result, errors };

@@ -1,11 +1,10 @@
 import type { IncomingMessage } from 'node:http';
 import type { ExecutionResult, FormattedExecutionResult } from 'graphql';
 import { isAsyncIterable, type YogaServerInstance } from 'graphql-yoga';
-import { RowgateError } from '../errors.js';
+import { failure, RowgateError } from '../errors.js';
 import { stringifyJson } from '../model/json.js';
 import { isObject } from '../objects.js';
 import { ACTIVE_ROLE } from '../policy/hasura-claims.js';
-import { failure } from './streams.js';
 import { SOCKET, type SocketOperation, type SocketTransport } from './transports.js';
 
 type Result = Parameters<SocketOperation['deliver']>[0];

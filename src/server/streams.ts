@@ -1,5 +1,4 @@
-import { locatedError } from 'graphql';
-import { limitExceeded, RowgateError } from '../errors.js';
+import { failure, limitExceeded, RowgateError } from '../errors.js';
 import type { Caller } from '../guard/session.js';
 import type { Limits } from '../limits.js';
 import { Stream } from '../live/stream.js';
@@ -33,8 +32,6 @@ export function atExpiry({ claims }: Caller, end: () => void): () => void {
   if (claims.exp !== undefined) wait();
   return () => clearTimeout(timer);
 }
-
-export const failure = (error: unknown) => ({ errors: [locatedError(error, undefined)] });
 
 const stopping = () =>
   new RowgateError('UNAVAILABLE', 'The gateway is stopping. Subscribe again.', { http: { status: 503 } });

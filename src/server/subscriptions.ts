@@ -3,7 +3,7 @@ import { type ExecutionArgs, type ExecutionResult, type GraphQLSchema, validate 
 import { Opening } from '../api/event-sources.js';
 import { executeAs, type Requester } from '../api/run-operation.js';
 import type { Connection } from '../database/connection.js';
-import { limitExceeded } from '../errors.js';
+import { failure, limitExceeded, refused } from '../errors.js';
 import type { AuditEvent } from '../guard/audit.js';
 import type { Caller } from '../guard/session.js';
 import type { LiveQuery } from '../live/live-queries.js';
@@ -11,7 +11,7 @@ import type { Stream } from '../live/stream.js';
 import { stringifyJson } from '../model/json.js';
 import { publicErrors } from './public-errors.js';
 import type { Service } from './service.js';
-import { failure, LONGEST_TIMEOUT_MS, nameOf, type Transport } from './streams.js';
+import { LONGEST_TIMEOUT_MS, nameOf, type Transport } from './streams.js';
 import { asksForEvents, mayRunServerCode } from './subscription-kinds.js';
 import { isRefusal } from './token-errors.js';
 import type { Credentials } from './tokens.js';
@@ -33,7 +33,7 @@ function within(ms: number, read: (isLate: () => boolean) => Promise<ExecutionRe
     let isLate = false;
     const timer = setTimeout(() => {
       isLate = true;
-      resolve({ ...failure(limitExceeded(`The live query took longer than the limit of ${ms} ms.`)), data: null });
+      resolve(refused(limitExceeded(`The live query took longer than the limit of ${ms} ms.`)));
     }, ms).unref();
     read(() => isLate)
       .then(resolve, reject)
@@ -127,7 +127,7 @@ class Subscription {
     try {
       caller = await service.authenticator.callerOf(this.credentials);
     } catch (error) {
-      if (!isRefusal(error)) return { ...failure(error), data: null };
+      if (!isRefusal(error)) return refused(error);
       for (const stream of streams) service.streams.refuse(stream, error);
       return undefined;
     }

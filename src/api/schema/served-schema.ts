@@ -85,7 +85,8 @@ export interface Serving {
 }
 
 /** Whether every caller may learn the whole schema. */
-export const describesAll = ({ introspection = true }: Serving): boolean => introspection === true;
+export const describesAll = ({ introspection = true }: Pick<Serving, 'introspection'>): boolean =>
+  introspection === true;
 
 /** How a served schema came from the model. */
 export interface Surface {
